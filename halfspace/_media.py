@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from . import _arguments as check
 from ._constants import EPS0
-from ._errors import ModelError, warn
+from ._errors import ModelError
 
 # Up to this loss tangent a wave crosses many wavelengths, so a pattern in the medium has meaning.
 TRANSPARENT_LOSS_TANGENT = 0.01
@@ -126,9 +126,11 @@ def is_transparent(medium: Medium, frequency: float) -> bool:
     return not lossy and not isinstance(medium, PerfectGround)
 
 
-def warn_outside_band(medium: Medium, lowest: float, highest: float) -> None:
+def outside_band(medium: Medium, lowest: float, highest: float) -> list[str]:
+    """A warning, if a named medium is used where its values do not hold."""
     if isinstance(medium, _Material) and (lowest < medium.band[0] or highest > medium.band[1]):
-        warn(
+        return [
             f"the values for {medium.name} hold from {medium.band[0]:g} to {medium.band[1]:g} Hz; "
             "outside that band, give hs.HalfSpace your own eps_r and sigma"
-        )
+        ]
+    return []

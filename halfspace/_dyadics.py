@@ -1,0 +1,65 @@
+"""The fields of a current element of 1 A·m, as (pair, field component, element's direction)."""
+
+import math
+
+import numpy as np
+
+from ._arguments import Complexes, Floats
+from ._constants import ETA0
+from ._images import has_integrals, spherical_waves
+from ._integrals import Integrals
+from ._kernels.sommerfeld import Family
+
+_Z_CROSS = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 0]])
+
+
+def _horizontal(points: Floats, sources: Floats) -> tuple[Floats, Floats, Floats]:
+    """ρ as a length and as a vector, and the projector on its direction."""
+    offset = (points - sources) * (1, 1, 0)
+    rho = np.hypot(offset[:, 0], offset[:, 1])
+    unit = offset / np.maximum(rho, 1e-300)[:, None]
+    return rho, offset, unit[:, :, None] * unit[:, None, :]
+
+
+def _hessian(slope: Complexes, minus_laplacian: Complexes, radial: Floats) -> Complexes:
+    """∇ₕ∇ₕ F, from ρ⁻¹∂ρ F and −∇ₕ² F."""
+    along = -minus_laplacian - 2 * slope
+    return slope[:, None, None] * np.diag([1, 1, 0]) + along[:, None, None] * radial
+
+
+def electric(integrals: Integrals, points: Floats, sources: Floats, direct: bool) -> Complexes:
+    k0, eps = integrals.k0, integrals.eps
+    dyadic = np.zeros((len(points), 3, 3), complex)
+    if has_integrals(eps):
+        rho, offset, radial = _horizontal(points, sources)
+        at = rho, points[:, 2], sources[:, 2]
+        even, odd = integrals(Family.ELECTRIC_EVEN, *at).T, integrals(Family.ELECTRIC_ODD, *at).T
+        dyadic += _hessian(odd[0], even[1], radial)
+        dyadic += k0**2 * even[0][:, None, None] * np.diag([1, 1, 0])
+        dyadic[:, :, 2] += offset * odd[1][:, None]
+        dyadic[:, 2, :] += offset * odd[2][:, None]
+        dyadic[:, 2, 2] = even[2]
+    for wave in spherical_waves(integrals.medium, k0, eps, points, sources, direct):
+        g, a, b = (value[:, None, None] for value in wave.values())
+        hessian = a * np.eye(3) + b * wave.offset[:, :, None] * wave.offset[:, None, :]
+        current = np.diag([wave.horizontal, wave.horizontal, wave.vertical])
+        dyadic[wave.pairs] += wave.charge * hessian * (1, 1, wave.mirror) + k0**2 * g * current
+    return dyadic * (ETA0 / (4j * math.pi * k0))
+
+
+def magnetic(integrals: Integrals, points: Floats, sources: Floats, direct: bool) -> Complexes:
+    k0, eps = integrals.k0, integrals.eps
+    dyadic = np.zeros((len(points), 3, 3), complex)
+    if has_integrals(eps):
+        rho, offset, radial = _horizontal(points, sources)
+        at = rho, points[:, 2], sources[:, 2]
+        even, odd = integrals(Family.MAGNETIC_EVEN, *at).T, integrals(Family.MAGNETIC_ODD, *at).T
+        around = np.cross((0, 0, 1), offset)
+        dyadic += _Z_CROSS @ _hessian(odd[1], even[1], radial) + even[0][:, None, None] * _Z_CROSS
+        dyadic[:, 2, :] += around * odd[0][:, None]
+        dyadic[:, :, 2] -= around * odd[2][:, None]
+    for wave in spherical_waves(integrals.medium, k0, eps, points, sources, direct):
+        gradient = wave.values()[1][:, None] * wave.offset
+        current = np.diag([wave.horizontal, wave.horizontal, wave.vertical])
+        dyadic[wave.pairs] += np.cross(gradient[:, None, :], current).transpose(0, 2, 1)
+    return dyadic / (4 * math.pi)

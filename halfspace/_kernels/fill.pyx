@@ -1,0 +1,428 @@
+"""The Galerkin fill: every pair of segments once, eight source segments at a time.
+
+Segments sit in slots, layer after layer, with each layer padded to whole vectors. The slot p gives
+its overlaps with all slots up to p to the rows of its own basis functions, which builds a matrix M
+with Z = M + Mᵀ. An element of M gets two additions at most, so their order cannot change it, and
+any number of threads gives identical results.
+"""
+
+from cpython.pythread cimport (
+    WAIT_LOCK, PyThread_acquire_lock, PyThread_allocate_lock, PyThread_free_lock,
+    PyThread_release_lock, PyThread_type_lock,
+)
+from libc.math cimport fabs
+
+from halfspace._kernels cimport gauss
+from halfspace._kernels.lanes cimport (
+    LANES, add, allocate, clanes, csplat, dispatched, greatest, lane, lanes, larger, plus_scaled,
+    release, splat, vabs, vmax, vsqrt,
+)
+from halfspace._kernels.overlap cimport near_overlap, separation
+from halfspace._kernels.table cimport Table
+from halfspace._kernels.term cimport (
+    MOST_POINTS, Inner, Kernels, Points, Segment, Shapes, Term, Weights, clear, cot_and_csc,
+    current_weight, evaluate, gather, sinusoids, test_with,
+)
+
+cdef enum:
+    TOP_ORDER = 8
+    # Nodes in all the rules of orders 2 to TOP_ORDER.
+    ALL_NODES = 35
+    FINE_ORDER = 12
+
+# An order serves segments up to this many times their distance long, and up to this phase long,
+# with errors of a few parts in 1e5 at the limit.
+cdef double longest_for_distance[TOP_ORDER + 1]
+cdef double longest_phase[TOP_ORDER + 1]
+longest_for_distance[:] = [0, 0, 0.25, 0.6, 1.0, 1.4, 1.8, 2.2, 2.6]
+longest_phase[:] = [0, 0, 0.4, 1.15, 2.1, 3.2, 4.4, 5.7, 7.0]
+cdef double NEAR = 2.2
+cdef double gauss_node[TOP_ORDER + 1][TOP_ORDER]
+# Weights that integrate a sinusoid times the polynomial through a rule's nodes, from fine samples.
+cdef double fine_to_rule[ALL_NODES][FINE_ORDER]
+
+
+cdef inline int first_node(int order) noexcept nogil:
+    return order * (order - 1) // 2 - 1
+
+
+cdef void tabulate_rules() noexcept:
+    cdef int order, i, j, n
+    cdef double weight
+    cdef const double* x
+    for order in range(2, TOP_ORDER + 1):
+        x = gauss.nodes(order)
+        for i in range(order):
+            gauss_node[order][i] = x[i]
+            for n in range(FINE_ORDER):
+                weight = gauss.weights(FINE_ORDER)[n]
+                for j in range(order):
+                    if j != i:
+                        weight *= (gauss.nodes(FINE_ORDER)[n] - x[j]) / (x[i] - x[j])
+                fine_to_rule[first_node(order) + i][n] = weight
+
+
+tabulate_rules()
+
+# Eight segments.
+cdef struct Block:
+    lanes start[3]
+    lanes step[3]
+    lanes tangent[3]
+    lanes length, radius, k
+    double longest
+
+cdef struct Model:
+    int blocks
+    const Segment* segments
+    Block* block
+    # By order, then block, then node.
+    Shapes* shapes
+
+
+cdef inline Shapes* shapes_of(const Model* model, int order, int block) noexcept nogil:
+    return model.shapes + <size_t>first_node(order) * model.blocks + block * order
+
+
+cdef dispatched prepare(Model* model) noexcept nogil:
+    cdef Shapes fine[FINE_ORDER]
+    cdef Shapes* out
+    cdef Block* block
+    cdef const Segment* segment
+    cdef clanes whole
+    cdef double weight
+    cdef int b, i, n, half, order
+    for b in range(model.blocks):
+        block = model.block + b
+        for n in range(LANES):
+            segment = model.segments + b * LANES + n
+            for i in range(3):
+                (<double*>&block.start[i])[n] = segment.start[i]
+                (<double*>&block.step[i])[n] = segment.tangent[i] * segment.length
+                (<double*>&block.tangent[i])[n] = segment.tangent[i]
+            (<double*>&block.length)[n] = segment.length
+            (<double*>&block.radius)[n] = segment.radius
+            (<double*>&block.k)[n] = segment.k
+        block.longest = greatest(block.length)
+        whole = cot_and_csc(block.k * block.length)
+        for n in range(FINE_ORDER):
+            sinusoids(&fine[n], block.k, whole, block.length * gauss.nodes(FINE_ORDER)[n],
+                      block.length)
+        for order in range(2, TOP_ORDER + 1):
+            for i in range(order):
+                out = shapes_of(model, order, b) + i
+                for n in range(FINE_ORDER):
+                    weight = fine_to_rule[first_node(order) + i][n]
+                    for half in range(2):
+                        out.value[half] = out.value[half] + weight * fine[n].value[half]
+                        out.slope[half] = out.slope[half] + weight * fine[n].slope[half]
+
+
+cdef inline int order_for(double over_distance, double phase) noexcept nogil:
+    cdef int order = 2
+    while order < TOP_ORDER and (
+            over_distance > longest_for_distance[order] or phase > longest_phase[order]):
+        order += 1
+    return order
+
+
+cdef struct Plan:
+    int test_order, source_order
+    # A bit for each lane that needs the near integral.
+    int near
+    bint thick
+
+
+cdef inline Plan plan_block(const Model* model, const Term* term, int p, int b) noexcept nogil:
+    """Choose the quadrature between slot p and block b."""
+    cdef const Segment* test = model.segments + p
+    cdef const Segment* source
+    cdef const Block* block = model.block + b
+    cdef Plan plan
+    cdef lanes offset[3]
+    cdef int i
+    for i in range(3):
+        offset[i] = (block.start[i] + 0.5 * block.step[i]) * (term.mirror if i == 2 else 1.0) - (
+            test.start[i] + 0.5 * test.length * test.tangent[i])
+    cdef lanes flat = offset[0] * offset[0] + offset[1] * offset[1]
+    cdef lanes margin = 0.5 * (block.length + test.length)
+    cdef lanes gaps = vsqrt(flat + offset[2] * offset[2]) - margin
+    cdef double gap, nearest = -greatest(-gaps)
+    cdef double radii = greatest(block.radius) + test.radius
+    cdef double test_ratio = test.length / nearest, source_ratio = block.longest / nearest
+    plan.near = 0
+    plan.thick = nearest < 12 * radii
+    if nearest < larger(larger(test.length, block.longest), 1.5 * radii):
+        test_ratio = source_ratio = 0
+        for i in range(min(<int>LANES, p + 1 - b * LANES)):
+            source = model.segments + b * LANES + i
+            gap = lane(gaps, i)
+            if gap < larger(test.length, source.length):
+                gap = separation(term, test, source)
+            if (gap * NEAR < larger(test.length, source.length)
+                    or gap < 1.5 * (test.radius + source.radius)):
+                plan.near |= 1 << i
+            else:
+                test_ratio = larger(test_ratio, test.length / gap)
+                source_ratio = larger(source_ratio, source.length / gap)
+    cdef double k = term.k_fast
+    if k * larger(test.length, block.longest) > longest_phase[2] and term.k_slow < k:
+        gaps = term.fading_along * vmax(vsqrt(flat) - margin, splat(0))
+        gaps = gaps + term.fading_upward * vmax(
+            vabs(offset[2]) - 0.5 * (vabs(block.step[2]) + fabs(test.tangent[2]) * test.length),
+            splat(0))
+        if greatest(-gaps) < -7:
+            k = term.k_slow
+    plan.test_order = order_for(test_ratio, k * test.length)
+    plan.source_order = order_for(source_ratio, k * block.longest)
+    return plan
+
+
+cdef inline void far_overlaps(const Model* model, const Term* term, int p, int b, int test_order,
+                              int source_order, bint thick, clanes* out) noexcept nogil:
+    cdef const Segment* test = model.segments + p
+    cdef const Block* block = model.block + b
+    cdef const Shapes* test_shapes = shapes_of(model, test_order, p // LANES)
+    cdef const Shapes* source_shapes = shapes_of(model, source_order, b)
+    cdef Points points
+    cdef Kernels kernels[MOST_POINTS]
+    cdef lanes inverse_distance[MOST_POINTS]
+    cdef Inner inner
+    cdef Shapes shapes
+    cdef clanes current
+    cdef lanes x, y, radii = block.radius * block.radius + test.radius * test.radius
+    cdef lanes horizontal = block.tangent[0] * test.tangent[0] + block.tangent[1] * test.tangent[1]
+    cdef lanes vertical = block.tangent[2] * test.tangent[2]
+    cdef double along, node
+    cdef int i, j, n = 0
+    for i in range(test_order):
+        along = gauss_node[test_order][i] * test.length
+        for j in range(source_order):
+            node = gauss_node[source_order][j]
+            x = (block.start[0] - test.start[0]) + node * block.step[0] - along * test.tangent[0]
+            y = (block.start[1] - test.start[1]) + node * block.step[1] - along * test.tangent[1]
+            points.rho_squared[n] = x * x + y * y + radii
+            points.z[n] = splat(test.start[2] + along * test.tangent[2])
+            points.z_source[n] = block.start[2] + node * block.step[2]
+            n += 1
+    evaluate(term, n, &points, horizontal, vertical, kernels, inverse_distance)
+    if thick:
+        # The tube kernel, as a series in (aa′/R²)².
+        current = current_weight(term, &term.singular, horizontal, vertical)
+        for i in range(n):
+            x = block.radius * test.radius * inverse_distance[i] * inverse_distance[i]
+            y = inverse_distance[i] * x * x * (0.75 + (105.0 / 64) * x * x)
+            kernels[i].charge = plus_scaled(kernels[i].charge, csplat(term.singular.charge), y)
+            kernels[i].current = plus_scaled(kernels[i].current, current, y)
+    for i in range(4):
+        out[i] = csplat(0)
+    for i in range(test_order):
+        clear(&inner)
+        for j in range(source_order):
+            gather(&inner, &kernels[i * source_order + j], source_shapes + j, term.has_vertical,
+                   splat(test.tangent[2]), block.tangent[2])
+        for j in range(2):
+            shapes.value[j] = splat((<double*>&test_shapes[i].value[j])[p % LANES])
+            shapes.slope[j] = splat((<double*>&test_shapes[i].slope[j])[p % LANES])
+        test_with(out, &inner, &shapes)
+
+
+cdef inline void set_lane(clanes* z, int i, double complex value) noexcept nogil:
+    (<double*>&z.re)[i] = value.real
+    (<double*>&z.im)[i] = value.imag
+
+
+cdef dispatched add_term(const Model* model, const Term* term, int p, int first, int last,
+                         bint fresh, clanes* row) noexcept nogil:
+    """Add to row[block, 4] the overlaps of slot p with the blocks from `first` to before `last`."""
+    cdef clanes overlaps[4]
+    cdef double complex near[4]
+    cdef Plan plan
+    cdef int b, i, n
+    for b in range(first, last):
+        plan = plan_block(model, term, p, b)
+        if plan.test_order == 2 and plan.source_order == 2 and not plan.thick:
+            # Most pairs come here, where the compiler can unroll everything.
+            far_overlaps(model, term, p, b, 2, 2, False, overlaps)
+        else:
+            far_overlaps(model, term, p, b, plan.test_order, plan.source_order, plan.thick,
+                         overlaps)
+        if plan.near or b == p // LANES:
+            for i in range(LANES):
+                if plan.near >> i & 1:
+                    near_overlap(term, model.segments + p, model.segments + b * LANES + i, near)
+                    for n in range(4):
+                        set_lane(&overlaps[n], i, 0.5 * near[n] if b * LANES + i == p else near[n])
+                elif b * LANES + i >= p:
+                    for n in range(4):
+                        set_lane(&overlaps[n], i, 0 if b * LANES + i > p else 0.5 * (
+                            lane(overlaps[n].re, i) + 1j * lane(overlaps[n].im, i)))
+        for n in range(4):
+            if fresh:
+                row[4 * b + n] = overlaps[n]
+            else:
+                row[4 * b + n] = add(row[4 * b + n], overlaps[n])
+
+
+cdef Weights weights_of(values):
+    return Weights(values[0], values[1], values[2])
+
+
+cdef class Fill:
+    """One matrix being filled.
+
+    segments[slot]      start, tangent, length, radius and the sinusoids' wavenumber
+    layers              each layer's first block, and then the number of blocks
+    terms               for each pair of layers (0, 0), (1, 0), (1, 1), ..., a list of Term
+    halves[unknown, 2]  2 × slot + end for each half, the lower first, and rising with the unknown
+    signs[unknown, 2]   each half's direction, or 0 where the ground stands in for it
+    """
+
+    cdef Model model
+    cdef Term* terms
+    cdef int* first_term
+    cdef Py_ssize_t* reach
+    cdef Py_ssize_t* first_user
+    cdef Py_ssize_t* users
+    cdef PyThread_type_lock lock
+    cdef const double[:, ::1] segments
+    cdef const Py_ssize_t[::1] layers
+    cdef const Py_ssize_t[:, ::1] halves
+    cdef const double[:, ::1] signs
+    cdef double complex[:, ::1] matrix
+    cdef double complex factor
+    cdef object tables
+
+    def __cinit__(self, const double[:, ::1] segments, const Py_ssize_t[::1] layers, terms,
+                  const Py_ssize_t[:, ::1] halves, const double[:, ::1] signs,
+                  double complex factor, double complex[:, ::1] matrix):
+        cdef size_t slots = segments.shape[0], blocks = slots // LANES
+        self.segments, self.layers, self.halves, self.signs = segments, layers, halves, signs
+        self.factor, self.matrix, self.tables = factor, matrix, terms
+        self.model.blocks = blocks
+        self.model.segments = <const Segment*>&segments[0, 0]
+        self.model.block = <Block*>allocate(blocks * sizeof(Block))
+        self.model.shapes = <Shapes*>allocate(blocks * ALL_NODES * sizeof(Shapes))
+        self.terms = <Term*>allocate(sum(map(len, terms)) * sizeof(Term))
+        self.first_term = <int*>allocate((len(terms) + 1) * sizeof(int))
+        self.reach = <Py_ssize_t*>allocate(slots * sizeof(Py_ssize_t))
+        self.first_user = <Py_ssize_t*>allocate((2 * slots + 2) * sizeof(Py_ssize_t))
+        self.users = <Py_ssize_t*>allocate(2 * halves.shape[0] * sizeof(Py_ssize_t))
+        self.lock = PyThread_allocate_lock()
+        if not (self.model.block and self.model.shapes and self.terms and self.first_term
+                and self.reach and self.first_user and self.users and self.lock):
+            raise MemoryError
+        self.read_terms(terms)
+        with nogil:
+            prepare(&self.model)
+            self.index_halves()
+
+    def __dealloc__(self):
+        release(self.model.block)
+        release(self.model.shapes)
+        release(self.terms)
+        release(self.first_term)
+        release(self.reach)
+        release(self.first_user)
+        release(self.users)
+        if self.lock != NULL:
+            PyThread_free_lock(self.lock)
+
+    cdef void read_terms(self, terms):
+        cdef Term* term = self.terms
+        for n, of_pair in enumerate(terms):
+            for given in of_pair:
+                term.k0, term.eps, term.k = given.k0, given.eps, given.k
+                term.mirror = -1 if given.mirrored else 1
+                term.has_wave, term.has_vertical = any(given.wave), given.has_vertical
+                term.wave, term.singular = weights_of(given.wave), weights_of(given.singular)
+                term.table = NULL if given.table is None else &(<Table?>given.table).tree
+                term.k_slow, term.k_fast, term.fading_along, term.fading_upward = given.scales
+                term += 1
+            self.first_term[<int>n + 1] = term - self.terms
+
+    cdef void index_halves(self) noexcept nogil:
+        """List the unknowns that use each half, and count those that begin at or before a slot."""
+        cdef Py_ssize_t n, half, side, unknowns = self.halves.shape[0]
+        for n in range(unknowns):
+            self.reach[self.halves[n, 0] // 2] = n + 1
+            for side in range(2):
+                self.first_user[self.halves[n, side] + 2] += self.signs[n, side] != 0
+        for n in range(1, self.segments.shape[0]):
+            self.reach[n] = max(self.reach[n], self.reach[n - 1])
+        for half in range(2 * self.segments.shape[0]):
+            self.first_user[half + 2] += self.first_user[half + 1]
+        for n in range(unknowns):
+            for side in range(2):
+                if self.signs[n, side] != 0:
+                    half = self.halves[n, side]
+                    self.users[self.first_user[half + 1]] = 2 * n + side
+                    self.first_user[half + 1] += 1
+
+    cdef void overlaps_of(self, int p, clanes* row) noexcept nogil:
+        cdef int other, t, pair, layer = 0
+        while self.layers[layer + 1] <= p // LANES:
+            layer += 1
+        for other in range(layer + 1):
+            pair = layer * (layer + 1) // 2 + other
+            for t in range(self.first_term[pair], self.first_term[pair + 1]):
+                add_term(&self.model, self.terms + t, p, self.layers[other],
+                         min(self.layers[other + 1], p // LANES + 1), t == self.first_term[pair],
+                         row)
+
+    cdef void add_to_row(self, Py_ssize_t unknown, double complex factor, const double* overlaps,
+                         Py_ssize_t count) noexcept nogil:
+        cdef double* out = <double*>&self.matrix[unknown, 0]
+        cdef const Py_ssize_t* halves = &self.halves[0, 0]
+        cdef const double* signs = &self.signs[0, 0]
+        cdef const double* first
+        cdef const double* second
+        cdef double re, im
+        cdef Py_ssize_t n
+        for n in range(count):
+            first = overlaps + place_of(halves[2 * n])
+            second = overlaps + place_of(halves[2 * n + 1])
+            re = signs[2 * n] * first[0] + signs[2 * n + 1] * second[0]
+            im = signs[2 * n] * first[LANES] + signs[2 * n + 1] * second[LANES]
+            out[2 * n] += re * factor.real - im * factor.imag
+            out[2 * n + 1] += re * factor.imag + im * factor.real
+
+    def rows(self, int first, int last):
+        """Do the slots from `first` to before `last`. Threads may do other ranges meanwhile."""
+        cdef clanes* row = <clanes*>allocate(4 * self.model.blocks * sizeof(clanes))
+        cdef Py_ssize_t use, unknown, side, end, other
+        cdef bint shared
+        cdef int p
+        if row == NULL:
+            raise MemoryError
+        with nogil:
+            for p in range(first, last):
+                if self.first_user[2 * p] == self.first_user[2 * p + 2]:
+                    continue
+                self.overlaps_of(p, row)
+                for use in range(self.first_user[2 * p], self.first_user[2 * p + 2]):
+                    unknown, side = self.users[use] // 2, self.users[use] % 2
+                    end, other = self.halves[unknown, side] % 2, self.halves[unknown, 1 - side] // 2
+                    shared = not first <= other < last
+                    if shared:
+                        PyThread_acquire_lock(self.lock, WAIT_LOCK)
+                    self.add_to_row(unknown, self.factor * self.signs[unknown, side],
+                                    <double*>(row + 2 * end), self.reach[p])
+                    if shared:
+                        PyThread_release_lock(self.lock)
+        release(row)
+
+    def fold(self):
+        """Leave Z = M + Mᵀ in the lower triangle, and zeros above it."""
+        cdef Py_ssize_t m, n
+        with nogil:
+            for m in range(self.halves.shape[0]):
+                self.matrix[m, m] = 2 * self.matrix[m, m]
+                for n in range(m + 1, self.reach[self.halves[m, 1] // 2]):
+                    self.matrix[n, m] = self.matrix[n, m] + self.matrix[m, n]
+                    self.matrix[m, n] = 0
+
+
+cdef inline size_t place_of(size_t half) noexcept nogil:
+    """Where a half's real part lies in a row of overlaps, which is [block, 4, 2, lane]."""
+    return (half >> 4 << 6) + ((half & 1) << 4) + (half >> 1 & 7)

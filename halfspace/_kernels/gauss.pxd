@@ -1,0 +1,5 @@
+cdef enum:
+    MOST_NODES = 32
+
+cdef const double* nodes(int order) noexcept nogil
+cdef const double* weights(int order) noexcept nogil

@@ -1,0 +1,91 @@
+/* The few things that Cython cannot say: a vector type, CPU dispatch and atomics. */
+#ifndef HALFSPACE_SIMD_H
+#define HALFSPACE_SIMD_H
+
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+/* A vector must never cross a real call: each instruction set passes it differently. */
+#undef CYTHON_INLINE
+#define CYTHON_INLINE inline __attribute__((always_inline))
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(HS_NO_DISPATCH)
+#if __GNUC__ >= 12
+#define HS_DISPATCH __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4")))
+#else
+#define HS_DISPATCH __attribute__((target_clones("default", "avx2", "avx512f")))
+#endif
+#else
+#define HS_DISPATCH
+#endif
+
+typedef double hs_lanes __attribute__((vector_size(64), aligned(64), may_alias));
+typedef double hs_loose __attribute__((vector_size(64), aligned(8), may_alias));
+typedef uint64_t hs_bits __attribute__((vector_size(64), aligned(64)));
+
+#define HS_SIGN 0x8000000000000000u
+
+static CYTHON_INLINE hs_lanes hs_splat(double x) { return x - (hs_lanes){0}; }
+static CYTHON_INLINE hs_lanes hs_load(const double *p) { return *(const hs_loose *)p; }
+static CYTHON_INLINE void hs_store(double *p, hs_lanes x) { *(hs_loose *)p = x; }
+static CYTHON_INLINE hs_lanes hs_abs(hs_lanes x) { return (hs_lanes)((hs_bits)x & ~HS_SIGN); }
+#define hs_lane(x, i) ((x)[i])
+
+static CYTHON_INLINE hs_lanes hs_sqrt(hs_lanes x) {
+    hs_lanes root;
+    _Pragma("omp simd") for (int i = 0; i < 8; i++) root[i] = sqrt(x[i]);
+    return root;
+}
+
+/* Bit masks stand in for comparisons, which compilers unroll on narrower hardware. */
+static CYTHON_INLINE hs_lanes hs_where_negative(hs_lanes test, hs_lanes yes, hs_lanes no) {
+    hs_bits mask = -((hs_bits)test >> 63);
+    return (hs_lanes)(((hs_bits)yes & mask) | ((hs_bits)no & ~mask));
+}
+
+/* `rounded` is a whole number plus 1.5 * 2^52, which leaves the number in the low bits. */
+static CYTHON_INLINE hs_lanes hs_negate_if_odd(hs_lanes x, hs_lanes rounded) {
+    return (hs_lanes)((hs_bits)x ^ ((hs_bits)rounded << 63));
+}
+static CYTHON_INLINE hs_lanes hs_scale_by_power(hs_lanes x, hs_lanes rounded) {
+    return (hs_lanes)((hs_bits)x + ((hs_bits)rounded << 52));
+}
+static CYTHON_INLINE hs_lanes hs_exponent(hs_lanes x) {
+    return (hs_lanes)(((hs_bits)x >> 52) | 0x4330000000000000u) - (4503599627370496.0 + 1023);
+}
+
+#ifdef __clang__
+#define HS_PICK(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define HS_PICK(a, b, ...) __builtin_shuffle(a, b, (hs_bits){__VA_ARGS__})
+#endif
+
+/* Three rounds of interleaving transpose eight vectors. */
+static CYTHON_INLINE void hs_transpose(hs_lanes *rows) {
+    hs_lanes next[8];
+    for (int round = 0; round < 3; round++) {
+        for (int i = 0; i < 4; i++) {
+            next[2 * i] = HS_PICK(rows[i], rows[i + 4], 0, 8, 1, 9, 2, 10, 3, 11);
+            next[2 * i + 1] = HS_PICK(rows[i], rows[i + 4], 4, 12, 5, 13, 6, 14, 7, 15);
+        }
+        for (int i = 0; i < 8; i++) rows[i] = next[i];
+    }
+}
+
+/* Zeroed memory on a vector boundary, with the block's own address kept just before it. */
+static inline void *hs_allocate(size_t bytes) {
+    char *block = calloc(bytes + 72, 1);
+    if (!block) return NULL;
+    void **aligned = (void **)(((uintptr_t)block + 71) & ~(uintptr_t)63);
+    aligned[-1] = block;
+    return aligned;
+}
+static inline void hs_release(void *p) {
+    if (p) free(((void **)p)[-1]);
+}
+
+#define hs_read_shared(p) __atomic_load_n(p, __ATOMIC_ACQUIRE)
+#define hs_write_shared(p, value) __atomic_store_n(p, value, __ATOMIC_RELEASE)
+
+#endif

@@ -1,0 +1,35 @@
+"""Refusing a model that cannot fit, before anything is allocated."""
+
+import math
+import os
+from functools import cache
+from pathlib import Path
+
+from ._errors import ModelError
+
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@cache
+def _installed() -> float:
+    try:
+        limit = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    except (AttributeError, ValueError, OSError):
+        limit = 2.0**40
+    for name in _CONTAINER_LIMITS:
+        try:
+            limit = min(limit, float(Path(name).read_text()))
+        except (OSError, ValueError):
+            continue
+    return limit
+
+
+def require(unknowns: float, what: str) -> None:
+    needed = 16.0 * min(unknowns, 1e100) ** 2
+    if needed > 1e8 and needed > 0.85 * _installed():
+        most = math.sqrt(0.85 * _installed() / 16)
+        raise ModelError(
+            f"{what} is too large for memory: {unknowns:.3g} unknowns or more need "
+            f"{needed / 1e9:.3g} GB, and this machine holds {most:.0f}. Check that lengths are in "
+            "metres and the frequency is in hertz, or lower refine= or segments="
+        )

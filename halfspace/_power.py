@@ -1,0 +1,47 @@
+"""Where the input power goes."""
+
+from functools import cached_property
+
+from . import _media
+from ._currents import Currents
+from ._errors import ModelError
+from ._media import PerfectGround
+
+
+class Power:
+    """Time-averaged watts. `input` is what the ports accept, and `loss` what the loads, wires,
+    jackets and networks take."""
+
+    def __init__(self, currents: Currents, accepted: float, loss: float) -> None:
+        self._currents, self.input, self.loss = currents, accepted, loss
+        self._transparent = _media.is_transparent(currents.medium, currents.frequency)
+
+    def __repr__(self) -> str:
+        names = "input", "air", "dielectric", "loss"
+        return f"Power({', '.join(f'{name}={getattr(self, name):.4g}' for name in names)})"
+
+    @cached_property
+    def air(self) -> float:
+        """Radiated into z > 0, integrated from the far field."""
+        return self._currents.radiator.power(below=False)
+
+    @cached_property
+    def dielectric(self) -> float:
+        """Into z < 0: integrated from the far field if lossless, and otherwise what is left."""
+        currents = self._currents
+        if isinstance(currents.medium, PerfectGround):
+            return 0.0
+        if _media.permittivity(currents.medium, currents.frequency).imag:
+            return self.input - self.loss - self.air
+        return currents.radiator.power(below=True)
+
+    @property
+    def efficiency(self) -> float:
+        """The share of the input that reaches a far field. A lossy ground counts as loss."""
+        if not self.input > 0:
+            raise ModelError(f"there is no efficiency, as the input power is {self.input:.3g} W")
+        lossy_ground = not self._transparent and not isinstance(self._currents.medium, PerfectGround)
+        return self.air / self.input if lossy_ground else 1 - self.loss / self.input
+
+    def _radiated(self) -> float:
+        return self.air + self.dielectric if self._transparent else self.air

@@ -1,0 +1,257 @@
+"""How the wires lie and where they join. None of it depends on frequency."""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from . import _arguments as check
+from ._antenna import Antenna
+from ._arguments import Point
+from ._errors import ModelError
+from ._kernels.proximity import close_pairs
+from ._parts import Wire
+
+# Points closer than this part of a radius, or for a deck this part of a segment, are one point.
+_JOIN = 1e-3
+_ROUNDING = 1e-12
+
+
+@dataclass(slots=True)
+class Route:
+    """A wire measured along its length."""
+
+    wire: Wire
+    points: tuple[Point, ...]
+    distances: list[float]
+    tolerance: float
+    # Heights within this of zero are in the surface.
+    level: float
+    # The junction at each distance where there is one.
+    junctions: dict[float, int] = field(default_factory=dict)
+
+    @property
+    def length(self) -> float:
+        return self.distances[-1]
+
+    def at(self, distance: float) -> Point:
+        n = min(max(bisect_right(self.distances, distance), 1), len(self.points) - 1)
+        t = (distance - self.distances[n - 1]) / (self.distances[n] - self.distances[n - 1])
+        (x, y, z), (x1, y1, z1) = self.points[n - 1], self.points[n]
+        return x + t * (x1 - x), y + t * (y1 - y), z + t * (z1 - z)
+
+    def segment_counts(self) -> list[int]:
+        """The user's segments, shared among the straight pieces by length."""
+        total, pieces = self.wire.segments or 1, len(self.points) - 1
+        if pieces == 1 or total <= pieces:
+            return [total] if pieces == 1 else [1] * pieces
+        shares = np.diff(self.distances) * total / self.length
+        counts = np.maximum(np.floor(shares), 1)
+        while (surplus := int(counts.sum()) - total) != 0:
+            longest = shares / counts if surplus < 0 else -shares / np.maximum(counts - 1, 1e-9)
+            counts[longest.argmax()] -= np.sign(surplus)
+        return [int(count) for count in counts]
+
+
+class Topology:
+    """`junctions` lists, for each, the (wire, distance) of everything that meets there."""
+
+    def __init__(self, antenna: Antenna, perfect_ground: bool) -> None:
+        if not antenna._wires:
+            raise ModelError("the antenna has no wires; add one with add_wire")
+        self.is_deck = antenna._deck_rules is not None
+        self._nec_ground = self.is_deck and perfect_ground
+        self.routes = [self._route(wire) for wire in antenna._wires]
+        self.junctions: list[list[tuple[int, float]]] = []
+        self.warnings: list[str] = []
+        pieces = [len(route.points) - 1 for route in self.routes]
+        self.wire_of = np.repeat(np.arange(len(pieces)), pieces)
+        self.start = np.array([p for route in self.routes for p in route.points[:-1]])
+        step = np.array([p for route in self.routes for p in route.points[1:]]) - self.start
+        self.distance = np.array([d for route in self.routes for d in route.distances[:-1]])
+        self.length = np.sqrt((step * step).sum(axis=1))
+        self.tangent = step / self.length[:, None]
+        corners = np.concatenate([self.start, self.start + step])
+        self.extent = math.dist(corners.min(axis=0), corners.max(axis=0))
+        reach = np.repeat([max(r.wire.radius, r.tolerance) for r in self.routes], pieces)
+        limit = 2_000_000
+        pairs = close_pairs(
+            self.start, self.tangent, self.length, reach, self.wire_of, self.distance, limit
+        )
+        if len(pairs) >= limit:
+            raise ModelError(
+                "most of the wires lie inside one another; are the radii in the same unit as the "
+                "coordinates, and is each wire there only once?"
+            )
+        if pairs:
+            self._join(pairs)
+
+    def _route(self, wire: Wire) -> Route:
+        points = wire.points
+        distances = [0.0, *accumulate(map(math.dist, points, points[1:]))]
+        size = distances[-1] + max(map(abs, points[0]))
+        level = max(_ROUNDING * size, 1e-6 * wire.radius)
+        if self._nec_ground:
+            level = max(level, min(_JOIN * distances[-1] / (wire.segments or 1), wire.radius))
+        if any(0 < abs(z) <= level for _, _, z in points):
+            points = tuple((x, y, z if abs(z) > level else 0.0) for x, y, z in points)
+            distances = [0.0, *accumulate(map(math.dist, points, points[1:]))]
+        shortest = min([b - a for a, b in pairwise(distances)])
+        if shortest <= 10 * _ROUNDING * size:
+            raise ModelError(
+                f"{wire.name} has a piece of zero length, to within the rounding of its "
+                f"coordinates ({shortest:.3g} m); remove the repeated point"
+            )
+        if self.is_deck and wire.segments:
+            tolerance = _JOIN * min(shortest, distances[-1] / wire.segments)
+        else:
+            tolerance = min(max(_JOIN * wire.radius, 1e-9 * size), 0.1 * shortest)
+        return Route(wire, points, distances, max(tolerance, _ROUNDING * size), level)
+
+    def _join(self, pairs: list[tuple[int, int, float, float, float]]) -> None:
+        wire_of, distance, length = (
+            self.wire_of.tolist(),
+            self.distance.tolist(),
+            self.length.tolist(),
+        )
+        starts, tangents = self.start.tolist(), self.tangent.tolist()
+        touching = []
+        for i, j, along_i, along_j, gap in pairs:
+            a, b = wire_of[i], wire_of[j]
+            first, second = self.routes[a], self.routes[b]
+            tolerance = (max if self.is_deck else min)(first.tolerance, second.tolerance)
+            s, t = distance[i] + along_i, distance[j] + along_j
+            if gap <= tolerance:
+                cosine = sum(p * q for p, q in zip(tangents[i], tangents[j], strict=True))
+                if (1 - cosine * cosine) * min(length[i], length[j]) ** 2 <= 4 * tolerance**2:
+                    offset = sum(
+                        (q - p) * u
+                        for p, q, u in zip(starts[i], starts[j], tangents[i], strict=True)
+                    )
+                    low, high = sorted((offset, offset + cosine * length[j]))
+                    if min(high, length[i]) - max(low, 0) > 4 * tolerance:
+                        raise _overlap(first, second, s)
+                node_s, node_t = self._node(first, s, tolerance), self._node(second, t, tolerance)
+                if self.is_deck:
+                    joins = node_s is not None and node_t is not None
+                else:
+                    joins = node_s is not None or node_t is not None
+                if joins:
+                    self._link(a, s if node_s is None else node_s, b, t if node_t is None else node_t)
+                    continue
+            if gap < first.wire.radius + second.wire.radius:
+                touching.append((a, s, b, t))
+        self.junctions = [members for members in self.junctions if members]
+        for number, members in enumerate(self.junctions):
+            for wire, at in members:
+                self.routes[wire].junctions[at] = number
+        self._warn_of_contacts(touching)
+
+    def _node(self, route: Route, distance: float, tolerance: float) -> float | None:
+        """The end or vertex at a distance, or in a deck the end of a segment."""
+        distances = route.distances
+        n = min(max(bisect_right(distances, distance), 1), len(distances) - 1)
+        before, after = distances[n - 1], distances[n]
+        if route.wire.smooth:
+            before, after = 0.0, route.length
+        nearest = before if distance - before < after - distance else after
+        if abs(nearest - distance) > 4 * tolerance and self.is_deck:
+            step = (after - before) / route.segment_counts()[n - 1]
+            nearest = before + round((distance - before) / step) * step
+        return nearest if abs(nearest - distance) <= 4 * tolerance else None
+
+    def _junction_at(self, wire: int, distance: float) -> int:
+        route = self.routes[wire]
+        if distance in route.junctions:
+            return route.junctions[distance]
+        for known, number in route.junctions.items():
+            if abs(known - distance) <= 4 * route.tolerance:
+                return number
+        route.junctions[distance] = len(self.junctions)
+        self.junctions.append([(wire, distance)])
+        return route.junctions[distance]
+
+    def _link(self, a: int, s: float, b: int, t: float) -> None:
+        kept, merged = sorted((self._junction_at(a, s), self._junction_at(b, t)))
+        if kept != merged:
+            for wire, distance in self.junctions[merged]:
+                self.routes[wire].junctions[distance] = kept
+            self.junctions[kept] += self.junctions[merged]
+            self.junctions[merged] = []
+
+    def _warn_of_contacts(self, touching: list[tuple[int, float, int, float]]) -> None:
+        contacts: dict[tuple[int, int], float] = {}
+        for a, s, b, t in touching:
+            if (a, b) not in contacts and not self._meet_nearby(a, s, b, t):
+                contacts[a, b] = s
+        for (a, b), s in list(contacts.items())[:3]:
+            first, second = self.routes[a], self.routes[b]
+            self.warnings.append(
+                f"{first.wire.name} touches {'itself' if a == b else second.wire.name} at "
+                f"{check.show(first.at(s))} without a junction, so no current passes there; "
+                "give both a vertex at that point to join them, or move them apart"
+            )
+        if len(contacts) > 3:
+            self.warnings[-1] += f" ({len(contacts) - 3} more pairs of wires touch)"
+
+    def _meet_nearby(self, a: int, s: float, b: int, t: float) -> bool:
+        """Whether a short way along the wires links two points, as beside any junction."""
+        budget = 8 * (self.routes[a].wire.radius + self.routes[b].wire.radius)
+        best: dict[int, float] = defaultdict(lambda: math.inf)
+        frontier = [(a, s, 0.0)]
+        while frontier:
+            wire, at, spent = frontier.pop()
+            if wire == b and spent + abs(at - t) <= budget:
+                return True
+            for distance, number in self.routes[wire].junctions.items():
+                cost = spent + abs(distance - at)
+                if cost <= budget and cost < best[number]:
+                    best[number] = cost
+                    frontier += [(other, there, cost) for other, there in self.junctions[number]]
+        return False
+
+    def locate(self, point: Point) -> tuple[list[tuple[int, float]], str]:
+        """The (wire, distance) of each place whose wire holds the point, nearest first."""
+        offset = np.array(point) - self.start
+        along = np.minimum(np.maximum((offset * self.tangent).sum(axis=1), 0), self.length)
+        offset -= along[:, None] * self.tangent
+        gaps = np.sqrt((offset * offset).sum(axis=1))
+        nearest = int(gaps.argmin())
+        route = self.routes[self.wire_of[nearest]]
+        places = []
+        if gaps[nearest] <= self._grasp(route, nearest):
+            for piece in np.flatnonzero(gaps <= gaps[nearest] + 2 * route.tolerance).tolist():
+                places.append((int(self.wire_of[piece]), float(self.distance[piece] + along[piece])))
+        return places, f"the nearest, {route.wire.name}, is {gaps[nearest]:.3g} m away"
+
+    def locate_on(self, wire: int, point: Point) -> tuple[list[tuple[int, float]], str]:
+        """As `locate`, on one wire."""
+        route = self.routes[wire]
+        first = int(self.wire_of.searchsorted(wire))
+        found = []
+        for n, ((x, y, z), (x1, y1, z1)) in enumerate(pairwise(route.points)):
+            dot = (point[0] - x) * (x1 - x) + (point[1] - y) * (y1 - y) + (point[2] - z) * (z1 - z)
+            before, after = route.distances[n : n + 2]
+            distance = min(max(before + dot / (after - before), before), after)
+            found.append((math.dist(point, route.at(distance)), distance, first + n))
+        gap, distance, piece = min(found)
+        places = [(wire, distance)] if gap <= self._grasp(route, piece) else []
+        return places, f"{route.wire.name} is {gap:.3g} m away"
+
+    def _grasp(self, route: Route, piece: int) -> float:
+        """How far from the axis a point still counts as on the wire."""
+        sag = 0.005 * float(self.length[piece]) if route.wire.smooth else 0
+        return max(route.wire.radius, route.tolerance, sag)
+
+
+def _overlap(first: Route, second: Route, distance: float) -> ModelError:
+    where = check.show(first.at(distance))
+    if first is second:
+        return ModelError(f"{first.wire.name} doubles back over itself at {where}; remove one pass")
+    return ModelError(
+        f"{first.wire.name} and {second.wire.name} are duplicates or overlap along their length, "
+        f"from {where}; remove one or shorten it"
+    )
