@@ -1,0 +1,199 @@
+"""From lines of text to cards of numbers, with symbols and expressions worked out."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+
+from .. import _arguments as check
+from . import _fields
+from ._errors import MAX_LINE_LENGTH, MAX_MAGNITUDE, DeckError, error_at, plain, quoted
+from ._expressions import NAME, ExpressionError, evaluate, fold
+
+# For each card, how many fields are read.
+GEOMETRY = {"GW": 9, "GC": 7, "GA": 6, "GH": 9, "CW": 12, "GM": 12, "GR": 2, "GX": 2, "GS": 3}
+_CONTROL = {"GN": 10, "GD": 8, "FR": 6, "EX": 10, "LD": 7, "IS": 7, "TL": 10, "NT": 10, "UM": 6}
+_REQUESTS = {"RP": 8, "NE": 10, "NH": 10, "XQ": 1, "GE": 1, "Z0": 1, "ZO": 1}
+_BARE = dict.fromkeys(("NX", "EK", "KH", "VC", "JN", "CP", "WG", "LE", "LH"), 0)
+_FIELD_COUNTS = GEOMETRY | _CONTROL | _REQUESTS | _BARE
+# These steer printing, and do not even end a group of LD or EX cards.
+_PRINTING = frozenset(("PT", "PQ", "PL", "PS", "GP", "MP"))
+_PATCHES = "surface patches are not modelled; replace the surface with a grid of wires"
+_REFUSED = dict.fromkeys(("SP", "SM", "SC"), _PATCHES) | {
+    "GF": "part of this model is in a Green's function file, which is never opened; put the "
+    "cards that made that file in place of this one"
+}
+_COMMENT = re.compile(r"['!]|#(?![0-9.])|//")
+_FILE_NAME = re.compile(r"[^\s,]*[\w)]\.[A-Za-z]\w*")
+_EMPTY_FIELD = re.compile(r"[^,\s] *, *,[, ]*[^,\s]")
+_LONE_COMMA = re.compile(r"[^,\s] *, *[^,\s]")
+
+
+class Percent(float):
+    """A place along a wire, where a segment's number is expected."""
+
+
+class Card:
+    __slots__ = ("line", "name", "values")
+
+    def __init__(self, name: str, line: int, values: list[float]) -> None:
+        self.name, self.line, self.values = name, line, values
+
+    def error(self, message: str) -> DeckError:
+        return error_at(self.line, self.name, message)
+
+    def note(self, message: str) -> str:
+        return f"line {self.line}, {self.name}: {message}"
+
+    def integer(self, field: int) -> int:
+        value = self.values[field]
+        whole = round(value)
+        if abs(value - whole) > 1e-6:
+            raise self.error(
+                f"field {field + 1} must be a whole number, not {value:g}; if a field before it "
+                "is blank or missing, write 0 there"
+            )
+        return whole
+
+
+class Reader:
+    """Yields a deck's cards, and collects its comments and any warnings on the way."""
+
+    def __init__(self, overrides: Mapping[str, float | str] | None) -> None:
+        self.comments: list[str] = []
+        self.warnings: list[str] = []
+        self.symbols: dict[str, float] = {}
+        self._overrides = {fold(str(k)).strip(): v for k, v in (overrides or {}).items()}
+
+    def cards(self, lines: list[str]) -> Iterator[Card]:
+        for number, line in enumerate(lines, 1):
+            line = line.strip()
+            name, body = line[:2].upper(), line[2:]
+            if name in _FIELD_COUNTS and not body[:1].isalpha():
+                yield Card(name, number, self._values(name, number, body))
+            elif name in ("CM", "CE"):
+                if comment := plain(body).strip():
+                    self.comments.append(comment)
+            elif name == "SY":
+                self._define(number, body)
+            elif name == "EN" and (not body[:1].isalpha() or line.upper() == "END"):
+                break
+            elif line.strip(",;") and line[0] not in "'!#*;" and name != "//":
+                _check_ignorable(name, number, line)
+        for name in self._overrides.keys() - self.symbols.keys():
+            known = ", ".join(list(self.symbols)[:30]) or "none"
+            raise DeckError(f"no SY card defines {quoted(name)}; the deck's symbols are: {known}")
+
+    def _values(self, name: str, line: int, body: str) -> list[float]:
+        count = _FIELD_COUNTS[name]
+        try:
+            values = list(map(float, body.split()))
+        except ValueError:
+            values = self._evaluated(name, line, body)
+        else:
+            # float() also takes "nan", "inf" and "1_0".
+            if "_" in body or not math.hypot(*values) <= MAX_MAGNITUDE:
+                values = self._evaluated(name, line, body)
+        if len(values) == count:
+            return values
+        if name == "GW" and len(values) < count - 1:
+            raise error_at(
+                line, name, f"it has {len(values)} fields, and needs 9: tag, segments, the two "
+                "ends' x y z, and radius"
+            )  # fmt: skip
+        if name == "GW" and any(values[count:]):
+            self.warnings.append(f"line {line}, GW: the fields after the radius are ignored")
+        return values[:count] + [0.0] * (count - len(values))
+
+    def _evaluated(self, name: str, line: int, body: str) -> list[float]:
+        count, geometry = _FIELD_COUNTS[name], name in GEOMETRY
+        if not count:
+            return []
+        body = _without_comment(name, line, body)
+        try:
+            fields = _fields.split(body, self.symbols, geometry, 9 if name == "GW" else 0)
+            if "," in body:
+                self._check_commas(name, line, body, fields)
+            values = []
+            for n, field in enumerate(fields[:count]):
+                if name == "GN" and _FILE_NAME.fullmatch(field):
+                    break
+                if field.endswith("%") and name in ("EX", "LD", "IS", "TL", "NT") and 0 < n < 4:
+                    values.append(Percent(self._number(field[:-1])))
+                else:
+                    values.append(self._number(field))
+        except (ExpressionError, _fields.FieldError) as error:
+            raise error_at(line, name, str(error)) from None
+        return values + [float(field) for field in fields[count:] if _fields.is_number(field)]
+
+    def _number(self, field: str) -> float:
+        try:
+            value = float(field)
+        except ValueError:
+            return evaluate(field, self.symbols)
+        if "_" in field or not abs(value) <= MAX_MAGNITUDE:
+            return evaluate(field, self.symbols)
+        return value
+
+    def _check_commas(self, name: str, line: int, body: str, fields: list[str]) -> None:
+        mend = "write decimals with a point, and separate a card's fields in one way"
+        word = _fields.decimal_comma(body, 2 if name in GEOMETRY else 4 if name != "Z0" else 0)
+        if word and not (name == "GW" and len(fields) == 9):
+            raise error_at(line, name, f"{quoted(word)} seems to hold a decimal comma; {mend}")
+        if name == "GW" and any(_fields.is_number(f) and float(f) for f in fields[9:]):
+            message = f"it has {len(fields)} fields instead of 9, as if it held decimal commas"
+            raise error_at(line, name, f"{message}; {mend}")
+        if _EMPTY_FIELD.search(body) and _LONE_COMMA.search(body):
+            self.warnings.append(
+                f"line {line}, {name}: doubled commas are read as one, as nec2c does; if they "
+                "stand for an empty field, write 0 there"
+            )
+
+    def _define(self, line: int, body: str) -> None:
+        for definition in _without_comment("SY", line, body).replace(";", ",").split(","):
+            name, equals, expression = (part.strip() for part in definition.partition("="))
+            if not definition.strip():
+                continue
+            if not equals or not NAME.fullmatch(name):
+                hint = "; write a decimal comma as a point" if name[:1].isdigit() else ""
+                found = quoted(definition.strip())
+                raise error_at(line, "SY", f"expected name=value, not {found}{hint}")
+            try:
+                self.symbols[fold(name)] = self._value_of(fold(name), expression, line)
+            except ExpressionError as error:
+                raise error_at(line, "SY", str(error)) from None
+
+    def _value_of(self, name: str, expression: str, line: int) -> float:
+        if name not in self._overrides:
+            return self._number(expression)
+        if name in self.symbols:
+            self.warnings.append(
+                f"line {line}, SY: {quoted(name)} is defined again here; the value that you set "
+                "replaces only its first definition"
+            )
+            return self._number(expression)
+        value = self._overrides[name]
+        if not isinstance(value, str):
+            value = repr(check.real(value, f"the value of {quoted(name)}"))
+        return self._number(value)
+
+
+def _without_comment(name: str, line: int, body: str) -> str:
+    body = _COMMENT.split(body, maxsplit=1)[0]
+    if len(body) > MAX_LINE_LENGTH:
+        raise error_at(line, name, f"it is longer than the limit of {MAX_LINE_LENGTH:,} characters")
+    return body
+
+
+def _check_ignorable(name: str, number: int, line: str) -> None:
+    is_card = not line[2:3].isalpha()
+    if is_card and name in _PRINTING:
+        return
+    if is_card and name in _REFUSED:
+        raise error_at(number, name, _REFUSED[name])
+    if "\0" in line:
+        raise DeckError(f"line {number} holds binary data; a deck is a text file", number)
+    raise DeckError(
+        f"line {number}: {quoted(line.split()[0])} is an unknown card; if the line is a comment, "
+        "start it with CM",
+        number,
+    )

@@ -1,0 +1,255 @@
+"""The geometry cards, applied in order to a growing list of wires."""
+
+from collections.abc import Callable, Sequence
+
+from .._arguments import Point
+from . import _shapes
+from ._cards import Card
+from ._errors import MAX_SEGMENTS, MAX_WIRE_MOVES
+from ._expressions import cos_sin
+from ._shapes import Piece
+from ._structure import Structure
+
+Motion = Callable[[Point], Point]
+
+
+class Geometry:
+    def __init__(self, warnings: list[str]) -> None:
+        self.pieces: list[Piece] = []
+        self._warnings = warnings
+        self._segments = 0
+        self._moves = 0
+        self._first_of_tag: dict[int, int] = {}
+        self._awaiting_taper: tuple[Piece, Card] | None = None
+        # NEC-2's symmetry: the segments in one cell, and what a ground would do to it.
+        self._cell = 0
+        self._mirrored_in_z = self._tilted = False
+
+    def add(self, card: Card) -> None:
+        if self._awaiting_taper and card.name != "GC":
+            raise self._missing_radius(self._awaiting_taper[1])
+        try:
+            _HANDLERS[card.name](self, card)
+        except (OverflowError, ZeroDivisionError) as error:
+            raise card.error("its numbers are too large or too small to make a wire") from error
+
+    def finish(self, end: Card) -> Structure:
+        if self._awaiting_taper:
+            raise self._missing_radius(self._awaiting_taper[1])
+        if not self.pieces:
+            raise end.error("there are no wires before it; add a GW card")
+        grounded, cell = end.integer(0), self._cell
+        if grounded:
+            cell = 0 if self._tilted else cell * (2 if self._mirrored_in_z else 1)
+        return Structure(self.pieces, cell=cell, connect_to_ground=grounded > 0)
+
+    @staticmethod
+    def _missing_radius(card: Card) -> Exception:
+        return card.error("the radius is zero or missing; give one, or follow with a GC card")
+
+    def _reserve(self, card: Card, segments: int) -> None:
+        self._segments += segments
+        if self._segments > MAX_SEGMENTS:
+            raise card.error(
+                f"it brings the model to {self._segments:.6g} segments, beyond the limit of "
+                f"{MAX_SEGMENTS:,}; use fewer segments or copies"
+            )
+
+    def _charge(self, card: Card, pieces: int) -> None:
+        self._moves += pieces
+        if self._moves > MAX_WIRE_MOVES:
+            raise card.error(
+                f"the deck moves wires more than the limit of {MAX_WIRE_MOVES:,} times"
+            )
+
+    def _extend(self, pieces: Sequence[Piece]) -> None:
+        for piece in pieces:
+            self._first_of_tag.setdefault(piece.tag, len(self.pieces))
+            self.pieces.append(piece)
+
+    def _replace_all(self, card: Card, pieces: list[Piece]) -> None:
+        self._charge(card, len(pieces))
+        self.pieces, self._first_of_tag = [], {}
+        self._extend(pieces)
+
+    def _segment_count(self, card: Card) -> int:
+        given = card.values[1]
+        count = int(given + 0.5)
+        if given < 0:
+            raise card.error(f"the number of segments cannot be {given:g}")
+        if count == 0:
+            self._warnings.append(card.note("it has no segments, so is left out, as in NEC-2"))
+        elif abs(count - given) > 1e-6:
+            self._warnings.append(card.note(f"{given:g} segments are rounded to {count}"))
+        self._reserve(card, count)
+        self._cell = 0
+        return count
+
+    def _wire(self, card: Card) -> None:
+        count = self._segment_count(card)
+        _, _, x1, y1, z1, x2, y2, z2, radius = card.values
+        piece = Piece(card.integer(0), count, (x1, y1, z1), (x2, y2, z2), radius, card.line)
+        if radius < 0:
+            raise card.error(f"the radius must be greater than zero, not {radius:g}")
+        if count and x1 == x2 and y1 == y2 and z1 == z2:
+            raise card.error("the wire has zero length; move one end or remove the card")
+        if count and radius:
+            self._extend((piece,))
+        elif count:
+            self._awaiting_taper = piece, card
+
+    def _taper(self, card: Card) -> None:
+        if self._awaiting_taper is None:
+            raise card.error("it must follow a GW card whose radius is zero")
+        (wire, source), self._awaiting_taper = self._awaiting_taper, None
+        pieces = _shapes.tapered(wire, source, card)
+        self._reserve(card, len(pieces) - wire.segments)
+        self._extend(pieces)
+
+    def _curve(self, card: Card) -> None:
+        count = self._segment_count(card)
+        if count and card.name == "GH":
+            self._extend(_shapes.helix(card, count, self._warnings))
+        elif count:
+            self._extend((_shapes.arc if card.name == "GA" else _shapes.catenary)(card, count))
+
+    def _scale(self, card: Card) -> None:
+        first, last, factor = card.integer(0), card.integer(1), card.values[2]
+        if factor <= 0:
+            raise card.error("the scale, its third field, must be greater than zero: GS 0 0 0.3048")
+        ranged = 0 < first <= last
+        if ranged:
+            self._cell = 0
+            self._warnings.append(
+                card.note(
+                    f"only tags {first} to {last} are scaled, as in xnec2c; to scale every wire, "
+                    "as NEC-2 would, make the first two fields 0"
+                )
+            )
+
+        def scaled(piece: Piece) -> Piece:
+            if ranged and not first <= piece.tag <= last:
+                return piece
+            moved = _moved(piece, lambda p: (p[0] * factor, p[1] * factor, p[2] * factor), 0)
+            return moved._replace(radius=piece.radius * factor)
+
+        self._replace_all(card, [scaled(piece) for piece in self.pieces])
+
+    def _move(self, card: Card) -> None:
+        step, copies = card.integer(0), card.integer(1)
+        if copies < 0:
+            raise card.error(f"the number of copies cannot be {copies}")
+        chosen, motion = self._chosen(card), _rigid_motion(*card.values[2:8])
+        if copies or len(chosen) < len(self.pieces):
+            self._cell = 0
+        self._tilted = self._tilted or any(card.values[2:4])
+        if copies:
+            self._copy(card, [self.pieces[n] for n in chosen], motion, step, copies)
+            return
+        self._charge(card, len(chosen))
+        for n in chosen:
+            self.pieces[n] = _moved(self.pieces[n], motion, step)
+        if step:
+            self._replace_all(card, self.pieces)
+
+    def _chosen(self, card: Card) -> Sequence[int]:
+        """The pieces that a GM card acts on, in any of its three spellings."""
+        if any(card.values[9:]):
+            return self._nec4_range(card)
+        first, last = divmod(round(card.values[8] * 1000), 1000)
+        if last:
+            self._charge(card, len(self.pieces))
+            chosen = [n for n, piece in enumerate(self.pieces) if first <= piece.tag <= last]
+            if not chosen:
+                raise card.error(f"no wire above it has a tag from {first} to {last}")
+            return chosen
+        if first and first not in self._first_of_tag:
+            raise card.error(f"no wire above it has tag {first}")
+        return range(self._first_of_tag[first] if first else 0, len(self.pieces))
+
+    def _nec4_range(self, card: Card) -> Sequence[int]:
+        tag, segment, last_tag, last_segment = (card.integer(n) for n in range(8, 12))
+        so_far = Structure(self.pieces)
+        first = so_far.segment(card, tag, segment or 1)
+        last = so_far.size - 1
+        if last_tag or last_segment:
+            last = so_far.segment(
+                card, last_tag, last_segment or len(so_far.tagged(card, last_tag))
+            )
+        if last < first:
+            raise card.error("its range of segments ends before it starts")
+        before, inside = so_far.cut(0, first), so_far.cut(first, last + 1)
+        self._charge(card, so_far.size)
+        self._replace_all(card, before + inside + so_far.cut(last + 1, so_far.size))
+        return range(len(before), len(before) + len(inside))
+
+    def _copy(self, card: Card, pieces: list[Piece], motion: Motion, step: int, times: int) -> None:
+        if not pieces:
+            raise card.error("there are no wires above it to copy")
+        self._reserve(card, times * sum(piece.segments for piece in pieces))
+        for _ in range(times):
+            pieces = [_moved(piece, motion, step) for piece in pieces]
+            self._extend(pieces)
+
+    def _rotate(self, card: Card) -> None:
+        count = card.integer(1)
+        if count < 1:
+            raise card.error(f"its count includes the original, so cannot be {count}")
+        self._cell, self._mirrored_in_z, self._tilted = self._segments, False, False
+        self._charge(card, len(self.pieces))
+        motion = _rigid_motion(0, 0, 360 / count, 0, 0, 0)
+        self._copy(card, self.pieces[:], motion, card.integer(0), count - 1)
+
+    def _reflect(self, card: Card) -> None:
+        step, planes = card.integer(0), card.integer(1)
+        if not 0 <= planes <= 999:
+            raise card.error(f"its planes are three digits for x, y and z, like 110, not {planes}")
+        self._cell, self._mirrored_in_z, self._tilted = self._segments, planes % 10 > 0, False
+        for axis in (2, 1, 0):
+            if f"{planes:03}"[axis] == "0":
+                continue
+            for piece in self.pieces:
+                if piece.start[axis] == piece.stop[axis] == 0:
+                    raise card.error(
+                        f"the wire from line {piece.line} lies in the plane {'xyz'[axis]} = 0, so "
+                        "would be doubled; move its card below this one"
+                    )
+            self._copy(card, self.pieces[:], _MIRRORS[axis], step, 1)
+            step *= 2
+
+
+_MIRRORS: tuple[Motion, ...] = (
+    lambda p: (-p[0], p[1], p[2]),
+    lambda p: (p[0], -p[1], p[2]),
+    lambda p: (p[0], p[1], -p[2]),
+)
+_HANDLERS = {
+    "GW": Geometry._wire,
+    "GC": Geometry._taper,
+    "GA": Geometry._curve,
+    "GH": Geometry._curve,
+    "CW": Geometry._curve,
+    "GS": Geometry._scale,
+    "GM": Geometry._move,
+    "GR": Geometry._rotate,
+    "GX": Geometry._reflect,
+}
+
+
+def _moved(piece: Piece, motion: Motion, step: int) -> Piece:
+    tag = piece.tag + step if piece.tag else 0
+    start, stop = motion(piece.start), motion(piece.stop)
+    return Piece(tag, piece.segments, start, stop, piece.radius, piece.line)
+
+
+def _rigid_motion(rx: float, ry: float, rz: float, dx: float, dy: float, dz: float) -> Motion:
+    """Turn about x, then y, then z, by degrees; then shift."""
+    (cx, sx), (cy, sy), (cz, sz) = cos_sin(rx), cos_sin(ry), cos_sin(rz)
+
+    def motion(point: Point) -> Point:
+        x, y, z = point
+        y, z = cx * y - sx * z, sx * y + cx * z
+        z, x = cy * z - sy * x, sy * z + cy * x
+        return cz * x - sz * y + dx, sz * x + cz * y + dy, z + dz
+
+    return motion

@@ -1,0 +1,145 @@
+"""GN cards, and what happens where wires meet the ground."""
+
+import math
+from dataclasses import dataclass
+
+from .._arguments import Point, show
+from .._errors import ModelError
+from .._media import FreeSpace, HalfSpace, Medium, PerfectGround
+from ._cards import Card
+from ._errors import error_at
+from ._shapes import Piece
+from ._structure import JOIN_TOLERANCE
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The medium for the currents, and the one for patterns. They differ in MININEC's ground."""
+
+    currents: Medium
+    patterns: Medium
+
+
+NO_GROUND = Ground(FreeSpace(), FreeSpace())
+PERFECT_GROUND = Ground(PerfectGround(), PerfectGround())
+
+
+def from_card(card: Card, warnings: list[str]) -> Ground:
+    kind = card.integer(0)
+    if kind == -1:
+        return NO_GROUND
+    if kind == 1:
+        return PERFECT_GROUND
+    if kind not in (0, 2, 3):
+        raise card.error(f"there is no ground of type {kind}; the types are -1 to 3")
+    soil = material(card)
+    if card.integer(1) > 0:
+        warnings.append(
+            card.note(
+                f"the screen of {card.integer(1)} radials is not modelled, so gain, efficiency and "
+                "the impedance of wires close to it are those without it; draw the radials as wires"
+            )
+        )
+    elif any(card.values[6:]) and card.values[6:8] + card.values[9:] != [*card.values[4:6], 0]:
+        warnings.append(cliff_warning(card))
+    return Ground(PerfectGround() if kind == 3 else soil, soil)
+
+
+def cliff_warning(card: Card) -> str:
+    return card.note(
+        "the second ground medium (a cliff) is not modelled, so patterns and gains are those over "
+        "the first alone; impedances and currents are not affected"
+    )
+
+
+def material(card: Card) -> HalfSpace:
+    eps_r, sigma = card.values[4:6]
+    if eps_r < 1:
+        raise card.error(
+            f"the ground's relative permittivity, its fifth field, is {eps_r:g} and must be at "
+            "least 1; is a field before it missing?"
+        )
+    try:
+        # A negative conductivity is NEC's way to give the imaginary part of the permittivity.
+        return HalfSpace(eps_r, max(sigma, 0), loss_tangent=max(-sigma, 0) / eps_r)
+    except ModelError as error:
+        raise card.error(str(error)) from None
+
+
+def meet(
+    pieces: list[Piece], ground: Ground, connected: bool, warnings: list[str]
+) -> tuple[list[Piece], Ground]:
+    """The wires with their grounded ends put exactly on the surface, and the ground to use."""
+    if ground == NO_GROUND:
+        return pieces, ground
+    feet, sunken = _feet(pieces)
+    if isinstance(ground.currents, PerfectGround) and sunken:
+        raise error_at(
+            sunken.line,
+            "GW",
+            f"the wire with tag {sunken.tag} lies in or under a perfect or MININEC ground; raise "
+            "it, or give a real ground with GN 2",
+        )
+    if not feet:
+        return pieces, ground
+    foot, piece = next(iter(feet.items()))
+    contact = (
+        f"the wire with tag {piece.tag} (line {piece.line}) ends on the ground at {show(foot)}"
+    )
+    if not connected:
+        warnings.append(
+            f"{contact} but is not connected to it, so no current flows there; to connect it, "
+            "use GE 1"
+        )
+    elif isinstance(ground.currents, HalfSpace):
+        mend = "for an exact answer, continue it below the surface with a stake or radials"
+        if sunken:
+            raise error_at(
+                piece.line,
+                "GW",
+                f"{contact} with nothing below it, which needs MININEC's perfect ground, but the "
+                f"wire from line {sunken.line} lies in or under the surface; {mend}",
+            )
+        warnings.append(
+            f"{contact} with nothing continuing below, which has no exact answer on lossy ground. "
+            "It is solved as GN 3 does: currents and impedances over perfect ground, and patterns "
+            f"over the real one; {mend}"
+        )
+        ground = Ground(PerfectGround(), ground.patterns)
+
+    def landed(point: Point) -> Point:
+        return (point[0], point[1], 0.0) if point in feet else point
+
+    return [p._replace(start=landed(p.start), stop=landed(p.stop)) for p in pieces], ground
+
+
+def _feet(pieces: list[Piece]) -> tuple[dict[Point, Piece], Piece | None]:
+    """The ends on the surface from which wires only rise, and a wire that is in or under it."""
+    feet: dict[Point, Piece] = {}
+    low: list[Piece] = []
+    sunken = None
+    for piece in pieces:
+        bottom, top = piece.start, piece.stop
+        if bottom[2] > top[2]:
+            bottom, top = top, bottom
+        tolerance = JOIN_TOLERANCE * piece.segment_length
+        if abs(bottom[2]) <= tolerance < top[2]:
+            feet[bottom] = piece
+        elif bottom[2] <= tolerance:
+            low.append(piece)
+            if sunken is None and bottom[2] <= 0:
+                sunken = piece
+    if low:
+        feet = {foot: piece for foot, piece in feet.items() if not _continues(foot, piece, low)}
+    return feet, sunken
+
+
+def _continues(foot: Point, rising: Piece, low: list[Piece]) -> bool:
+    """Whether a segment of a wire along or under the surface ends at a foot."""
+    reach = JOIN_TOLERANCE * rising.segment_length
+    for piece in low:
+        length = piece.segment_length
+        nearest = min(round(math.dist(piece.start, foot) / length, 0), piece.segments)
+        if math.dist(piece.node(nearest), foot) <= max(reach, JOIN_TOLERANCE * length):
+            return True
+    return False

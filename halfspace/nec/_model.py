@@ -1,0 +1,165 @@
+"""From a deck's segments to the antenna that the solver takes."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import groupby
+
+from .._antenna import Antenna
+from .._errors import ModelError
+from .._parts import DeckRules, Gap, Jacket
+from . import _ground, _loads
+from ._errors import DeckError
+from ._loads import Element, InSeries, Loading
+from ._program import Feed, Link, Setup
+from ._shapes import Piece
+from ._structure import Structure
+
+Coating = tuple[Loading, ...]
+
+# In siemens. Any larger admittance is as good a short, and would only cost digits.
+_SHORT = 1e12
+
+
+class Model:
+    """A setup as an antenna. `wires` holds the pieces that make up each of the antenna's wires."""
+
+    def __init__(self, setup: Setup, warnings: list[str]) -> None:
+        structure = self.structure = setup.structure
+        connected = structure.connect_to_ground
+        pieces, self.ground = _ground.meet(structure.pieces, setup.ground, connected, warnings)
+        if pieces is not structure.pieces:
+            self.structure = Structure(pieces, structure.cell, connected)
+        self.antenna = Antenna()
+        self.antenna._deck_rules = DeckRules(connect_to_ground=connected)
+        self.wires: list[list[Piece]] = []
+        self._starts: list[int] = []
+        carried = _loads.by_segment(setup.loads, structure, warnings)
+        lumped = {
+            segment: parts
+            for segment, loads in carried.items()
+            if (parts := tuple(x for x in loads if isinstance(x, Element) and x.lumped))
+        }
+        self._add_wires(carried, warnings)
+        self.sources = [structure.label(feed.segment) for feed in setup.feeds]
+        self._ports: dict[int, int] = {}
+        taken = {*lumped, *(end for link in setup.links for end in link.ends)}
+        fed = {feed.segment for feed in setup.feeds}
+        for feed in setup.feeds:
+            self._add_feed(feed, taken, fed, warnings)
+        for segment, elements in lumped.items():
+            gap = self._gap(segment)
+            impedance = InSeries(elements, 1.0, 0.0)
+            self.antenna.add_load(gap.at, impedance, gap=gap.width, wire=gap.wire)
+        for link in setup.links:
+            self._add_link(link)
+
+    def _add_wires(self, carried: dict[int, list[Loading]], warnings: list[str]) -> None:
+        # A chain of single segments is one polyline, which spares the solver its junctions.
+        coatings: list[Coating] = []
+        last, segment = None, 0
+        for piece, coating in self._coated(carried):
+            if (
+                last
+                and piece.start == last.stop
+                and piece.segments == last.segments == 1
+                and piece.radius == last.radius
+                and piece.tag == last.tag
+                and coating == coatings[-1]
+                and not (coating and _depends_on_length(coating))
+            ):
+                self.wires[-1].append(piece)
+            else:
+                self.wires.append([piece])
+                self._starts.append(segment)
+                coatings.append(coating)
+            last, segment = piece, segment + piece.segments
+        for chain, coating in zip(self.wires, coatings, strict=True):
+            self._add_wire(chain, coating, warnings)
+
+    def _coated(self, carried: dict[int, list[Loading]]) -> Iterator[tuple[Piece, Coating]]:
+        """The pieces, cut wherever their distributed loads change."""
+
+        def coating_of(segment: int) -> Coating:
+            loads = carried.get(segment, ())
+            return tuple([x for x in loads if isinstance(x, Jacket) or not x.lumped])
+
+        for piece, start in zip(self.structure.pieces, self.structure.starts, strict=True):
+            if not carried:
+                yield piece, ()
+                continue
+            first = 0
+            for coating, segments in groupby(range(start, start + piece.segments), coating_of):
+                stop = first + len(list(segments))
+                yield piece.part(first, stop), coating
+                first = stop
+
+    def _add_wire(self, chain: list[Piece], coating: Coating, warnings: list[str]) -> None:
+        first, last = chain[0], chain[-1]
+        lines = (
+            f"line {first.line}" if first.line == last.line else f"lines {first.line}-{last.line}"
+        )
+        name = f"the wire with tag {first.tag} ({lines})"
+        jackets = [x for x in coating if isinstance(x, Jacket)]
+        elements = [x for x in coating if isinstance(x, Element)]
+        if len(set(jackets)) > 1:
+            warnings.append(f"{name} is insulated more than once; only the last card applies")
+        metal = next((x for x in elements if x.kind == 5 and not x.values[1]), None)
+        if metal:
+            elements.remove(metal)
+        try:
+            self.antenna.add_wire(
+                [first.start, *[piece.stop for piece in chain]],
+                radius=first.radius,
+                segments=first.segments * len(chain),
+                conductivity=metal.values[0] if metal else None,
+                impedance_per_length=(
+                    InSeries(tuple(elements), first.segment_length, first.radius)
+                    if elements
+                    else None
+                ),
+                jacket=jackets[-1] if jackets else None,
+                name=name,
+            )
+        except ModelError as error:
+            raise DeckError(str(error), first.line) from None
+
+    def _gap(self, segment: int, offset: float = 0.5) -> Gap:
+        piece, n = self.structure.locate(segment)
+        wire = bisect_right(self._starts, segment) - 1
+        return Gap(piece.node(n + offset), width=piece.segment_length, wire=wire)
+
+    def _add_feed(self, feed: Feed, taken: set[int], fed: set[int], warnings: list[str]) -> None:
+        segment, offset = feed.segment, 0.5
+        if feed.kind == 5:
+            crowded = segment in taken or segment - 1 in taken or segment - 1 in fed
+            if self.structure.locate(segment)[1] > 0 and not crowded:
+                offset = 0.0
+            else:
+                message = "this source is put across its segment, not at the segment's first end"
+                warnings.append(feed.card.note(message))
+        gap = self._gap(segment, offset)
+        voltage, current = (None, feed.value) if feed.kind == 6 else (feed.value, None)
+        self._ports[segment] = self.antenna.add_port(
+            gap.at, gap=gap.width, wire=gap.wire, voltage=voltage, current=current
+        )
+
+    def _add_link(self, link: Link) -> None:
+        card = link.card
+        first, second = (self._ports[n] if n in self._ports else self._gap(n) for n in link.ends)
+        a, b, c = (_admittance(*card.values[n : n + 2]) for n in (4, 6, 8))
+        if card.name == "NT":
+            self.antenna.add_network(first, second, y=[[a, b], [b, c]])
+            return
+        z0, length = card.values[4:6]
+        self.antenna.add_line(first, second, z0=abs(z0), length=length or None, crossed=z0 < 0)
+        if b or c:
+            self.antenna.add_network(first, second, y=[[b, 0], [0, c]])
+
+
+def _admittance(real: float, imaginary: float) -> complex:
+    value = complex(real, imaginary)
+    return value if abs(value) <= _SHORT else value / abs(value) * _SHORT
+
+
+def _depends_on_length(coating: Coating) -> bool:
+    return any(isinstance(x, Element) and x.kind in (2, 3) and x.values[2] for x in coating)

@@ -1,0 +1,77 @@
+"""A deck as an antenna, a medium and frequencies, for scripting."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _arguments as check
+from .._antenna import Antenna
+from .._arguments import Floats
+from .._errors import warn
+from .._media import Medium
+from ._errors import DeckError
+from ._model import Model
+from ._program import Program
+from ._text import DeckFile, lines_of
+
+_MOST_WARNINGS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Deck:
+    """What a deck describes. The antenna's ports are its sources, in order.
+
+    `frequencies` are in hertz. `pattern_medium` differs from `medium` only over MININEC's ground,
+    where the currents flow over perfect ground.
+    """
+
+    antenna: Antenna
+    medium: Medium
+    frequencies: Floats
+    pattern_medium: Medium
+    comments: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read(
+    deck: DeckFile | None = None,
+    *,
+    text: str | None = None,
+    symbols: Mapping[str, float | str] | None = None,
+    setup: int | None = None,
+) -> Deck:
+    """Read a deck from a path, an open file or `text`, without solving it.
+
+    `symbols` overrides SY values. A deck that changes its wires, ground, loads or sources between
+    solves has several setups, numbered from 0, and `setup` picks one.
+    """
+    program = Program(lines_of(deck, text), symbols)
+    count, warnings = len(program.setups), program.warnings
+    number = check.count(setup or 0, "setup=", least=0)
+    if number >= count:
+        raise DeckError(f"there is no setup {number}: the deck has {count}, numbered from 0")
+    if setup is None and count > 1:
+        warnings.append(f"the deck has {count} setups, and this is the first; choose with setup=")
+    if program.setups[number].wave:
+        warnings.append("the deck's plane wave is no part of the antenna; hs.nec.run applies it")
+    model = Model(program.setups[number], warnings)
+    hertz = [f for job in program.jobs if job.setup == number for f in job.frequencies]
+    return Deck(
+        model.antenna,
+        model.ground.currents,
+        np.array(list(dict.fromkeys(hertz))),
+        model.ground.patterns,
+        tuple(program.comments),
+        issue(warnings),
+    )
+
+
+def issue(messages: Iterable[str]) -> tuple[str, ...]:
+    """Warn of each message once, and return those that were issued."""
+    distinct = list(dict.fromkeys(messages))
+    if len(distinct) > _MOST_WARNINGS:
+        distinct[_MOST_WARNINGS:] = [f"{len(distinct) - _MOST_WARNINGS} more warnings are left out"]
+    for message in distinct:
+        warn(message)
+    return tuple(distinct)

@@ -1,0 +1,81 @@
+"""A finished geometry, and how cards find its segments. Segments are indexed from 0."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+
+from ._cards import Card, Percent
+from ._shapes import Piece
+
+# NEC-2 joins ends that are within this fraction of a segment.
+JOIN_TOLERANCE = 1e-3
+
+
+class Structure:
+    def __init__(self, pieces: list[Piece], cell: int = 0, connect_to_ground: bool = False) -> None:
+        self.pieces = pieces
+        self.connect_to_ground = connect_to_ground
+        self.starts: list[int] = []
+        self._by_tag: dict[int, list[int]] = {}
+        size = 0
+        for piece in pieces:
+            self.starts.append(size)
+            self._by_tag.setdefault(piece.tag, []).extend(range(size, size + piece.segments))
+            size += piece.segments
+        self.size = size
+        # The number of segments that GR or GX repeated, where NEC-2 would use that symmetry.
+        self.cell = cell or size
+
+    def tagged(self, card: Card, tag: int) -> Sequence[int]:
+        """The segments with a tag; tag 0 means all."""
+        if tag == 0:
+            return range(self.size)
+        if tag not in self._by_tag:
+            raise card.error(f"no wire has tag {tag}")
+        return self._by_tag[tag]
+
+    def segment(self, card: Card, tag: int, number: int) -> int:
+        segments = self.tagged(card, tag)
+        if number < 0:
+            raise card.error(
+                f"segment {number} is NEC-5's way to name a segment's end, which is not supported; "
+                "export the model for NEC-2"
+            )
+        if not 1 <= number <= len(segments):
+            owner = f"tag {tag}" if tag else "the model"
+            raise card.error(f"there is no segment {number}: {owner} has 1 to {len(segments)}")
+        return segments[number - 1]
+
+    def number_in(self, card: Card, tag: int, field: int) -> int:
+        """The segment number in a field, which may be a percentage of the way along the tag."""
+        value = card.values[field]
+        if not isinstance(value, Percent):
+            return card.integer(field)
+        if not 0 <= value <= 100:
+            raise card.error(f"a place along a wire is from 0% to 100%, not {value:g}%")
+        return max(1, math.ceil(value * len(self.tagged(card, tag)) / 100 - 1e-9))
+
+    def named_by(self, card: Card, field: int) -> int:
+        """The segment that a tag field and the field after it name."""
+        tag = card.integer(field)
+        return self.segment(card, tag, self.number_in(card, tag, field + 1))
+
+    def locate(self, segment: int) -> tuple[Piece, int]:
+        """A segment's piece, and its index in that piece."""
+        n = bisect_right(self.starts, segment) - 1
+        return self.pieces[n], segment - self.starts[n]
+
+    def label(self, segment: int) -> tuple[int, int]:
+        """The tag and number by which a card would name a segment."""
+        tag = self.locate(segment)[0].tag
+        return tag, (bisect_left(self._by_tag[tag], segment) if tag else segment) + 1
+
+    def cut(self, first: int, stop: int) -> list[Piece]:
+        """The pieces that hold a range of segments, trimmed to it."""
+        pieces = []
+        while first < stop:
+            piece, offset = self.locate(first)
+            count = min(piece.segments - offset, stop - first)
+            pieces.append(piece.part(offset, offset + count))
+            first += count
+        return pieces
