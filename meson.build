@@ -21,10 +21,13 @@ add_project_arguments(
   language: 'cython',
 )
 # Never -ffast-math: the kernels' range reductions rely on IEEE rounding.
-add_project_arguments(
-  cc.get_supported_arguments('-fno-math-errno', '-fopenmp-simd', '-ffp-contract=fast', '-Wno-psabi'),
-  language: 'c',
-)
+flags = ['-fno-math-errno', '-fopenmp-simd', '-ffp-contract=fast']
+flags += ['-Wno-psabi', '-Wno-unused-function']
+# The kernels are vectors already, and GCC 12's pass has miscompiled clones of such code.
+flags += '-fno-tree-slp-vectorize'
+# Without these, GCC copies a vector 16 bytes at a time under AVX2, which halves the speed.
+flags += ['-mmove-max=256', '-mstore-max=256']
+add_project_arguments(cc.get_supported_arguments(flags), language: 'c')
 if not get_option('cpu_dispatch')
   add_project_arguments('-DHS_NO_DISPATCH', language: 'c')
 endif

@@ -126,7 +126,7 @@ def fill(basis: Basis, kernel: Kernel, threads: int) -> Complexes:
         terms,
         2 * slot_of[mesh.basis_segments] + mesh.basis_ends,
         mesh.basis_signs,
-        ETA0 / (4j * math.pi * kernel.k0),
+        ETA0 / (4 * math.pi * kernel.k0),
         matrix,
     )
     tasks = math.ceil(len(segments) ** 2 / (2 * _PAIRS_PER_TASK))

@@ -14,8 +14,8 @@ from libc.math cimport fabs
 
 from halfspace._kernels cimport gauss
 from halfspace._kernels.lanes cimport (
-    LANES, add, allocate, clanes, csplat, dispatched, greatest, lane, lanes, larger, plus_scaled,
-    release, splat, vabs, vmax, vsqrt,
+    LANES, add, allocate, clanes, csplat, dispatched, greatest, lane, lanes, larger, pair,
+    plus_scaled, release, splat, vabs, vmax, vsqrt,
 )
 from halfspace._kernels.overlap cimport near_overlap, separation
 from halfspace._kernels.table cimport Table
@@ -74,6 +74,7 @@ cdef struct Block:
 
 cdef struct Model:
     int blocks
+    double ohms
     const Segment* segments
     Block* block
     # By order, then block, then node.
@@ -258,10 +259,42 @@ cdef dispatched add_term(const Model* model, const Term* term, int p, int first,
                         set_lane(&overlaps[n], i, 0 if b * LANES + i > p else 0.5 * (
                             lane(overlaps[n].re, i) + 1j * lane(overlaps[n].im, i)))
         for n in range(4):
+            # The integral's factor is −j × ohms.
+            overlaps[n] = pair(overlaps[n].im * model.ohms, overlaps[n].re * -model.ohms)
             if fresh:
                 row[4 * b + n] = overlaps[n]
             else:
                 row[4 * b + n] = add(row[4 * b + n], overlaps[n])
+
+
+cdef inline size_t place_of(size_t half) noexcept nogil:
+    """Where a half's real part lies in a row of overlaps, which is [block, 4, 2, lane]."""
+    return (half >> 4 << 6) + ((half & 1) << 4) + (half >> 1 & 7)
+
+
+cdef dispatched sum_halves(const double* row, const Py_ssize_t* halves, const double* signs,
+                           Py_ssize_t count, double* out) noexcept nogil:
+    """From overlaps by source half to complex out[test half, unknown]."""
+    cdef const double* first
+    cdef const double* second
+    cdef double* other = out + 2 * count
+    cdef double a, b
+    cdef Py_ssize_t n
+    for n in range(count):
+        first = row + place_of(halves[2 * n])
+        second = row + place_of(halves[2 * n + 1])
+        a, b = signs[2 * n], signs[2 * n + 1]
+        out[2 * n] = a * first[0] + b * second[0]
+        out[2 * n + 1] = a * first[LANES] + b * second[LANES]
+        other[2 * n] = a * first[4 * LANES] + b * second[4 * LANES]
+        other[2 * n + 1] = a * first[5 * LANES] + b * second[5 * LANES]
+
+
+cdef dispatched add_to_row(double* row, double sign, const double* values,
+                           Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t n
+    for n in range(count):
+        row[n] += sign * values[n]
 
 
 cdef Weights weights_of(values):
@@ -290,15 +323,14 @@ cdef class Fill:
     cdef const Py_ssize_t[:, ::1] halves
     cdef const double[:, ::1] signs
     cdef double complex[:, ::1] matrix
-    cdef double complex factor
     cdef object tables
 
     def __cinit__(self, const double[:, ::1] segments, const Py_ssize_t[::1] layers, terms,
                   const Py_ssize_t[:, ::1] halves, const double[:, ::1] signs,
-                  double complex factor, double complex[:, ::1] matrix):
+                  double ohms, double complex[:, ::1] matrix):
         cdef size_t slots = segments.shape[0], blocks = slots // LANES
         self.segments, self.layers, self.halves, self.signs = segments, layers, halves, signs
-        self.factor, self.matrix, self.tables = factor, matrix, terms
+        self.model.ohms, self.matrix, self.tables = ohms, matrix, terms
         self.model.blocks = blocks
         self.model.segments = <const Segment*>&segments[0, 0]
         self.model.block = <Block*>allocate(blocks * sizeof(Block))
@@ -360,36 +392,21 @@ cdef class Fill:
                     self.first_user[half + 1] += 1
 
     cdef void overlaps_of(self, int p, clanes* row) noexcept nogil:
-        cdef int other, t, pair, layer = 0
+        cdef int other, t, both, layer = 0
         while self.layers[layer + 1] <= p // LANES:
             layer += 1
         for other in range(layer + 1):
-            pair = layer * (layer + 1) // 2 + other
-            for t in range(self.first_term[pair], self.first_term[pair + 1]):
+            both = layer * (layer + 1) // 2 + other
+            for t in range(self.first_term[both], self.first_term[both + 1]):
                 add_term(&self.model, self.terms + t, p, self.layers[other],
-                         min(self.layers[other + 1], p // LANES + 1), t == self.first_term[pair],
+                         min(self.layers[other + 1], p // LANES + 1), t == self.first_term[both],
                          row)
-
-    cdef void add_to_row(self, Py_ssize_t unknown, double complex factor, const double* overlaps,
-                         Py_ssize_t count) noexcept nogil:
-        cdef double* out = <double*>&self.matrix[unknown, 0]
-        cdef const Py_ssize_t* halves = &self.halves[0, 0]
-        cdef const double* signs = &self.signs[0, 0]
-        cdef const double* first
-        cdef const double* second
-        cdef double re, im
-        cdef Py_ssize_t n
-        for n in range(count):
-            first = overlaps + place_of(halves[2 * n])
-            second = overlaps + place_of(halves[2 * n + 1])
-            re = signs[2 * n] * first[0] + signs[2 * n + 1] * second[0]
-            im = signs[2 * n] * first[LANES] + signs[2 * n + 1] * second[LANES]
-            out[2 * n] += re * factor.real - im * factor.imag
-            out[2 * n + 1] += re * factor.imag + im * factor.real
 
     def rows(self, int first, int last):
         """Do the slots from `first` to before `last`. Threads may do other ranges meanwhile."""
-        cdef clanes* row = <clanes*>allocate(4 * self.model.blocks * sizeof(clanes))
+        cdef clanes* row = <clanes*>allocate(
+            4 * (self.model.blocks * sizeof(clanes) + self.halves.shape[0] * sizeof(double)))
+        cdef double* by_unknown = <double*>(row + 4 * self.model.blocks)
         cdef Py_ssize_t use, unknown, side, end, other
         cdef bint shared
         cdef int p
@@ -400,14 +417,16 @@ cdef class Fill:
                 if self.first_user[2 * p] == self.first_user[2 * p + 2]:
                     continue
                 self.overlaps_of(p, row)
+                sum_halves(<double*>row, &self.halves[0, 0], &self.signs[0, 0], self.reach[p],
+                           by_unknown)
                 for use in range(self.first_user[2 * p], self.first_user[2 * p + 2]):
                     unknown, side = self.users[use] // 2, self.users[use] % 2
                     end, other = self.halves[unknown, side] % 2, self.halves[unknown, 1 - side] // 2
                     shared = not first <= other < last
                     if shared:
                         PyThread_acquire_lock(self.lock, WAIT_LOCK)
-                    self.add_to_row(unknown, self.factor * self.signs[unknown, side],
-                                    <double*>(row + 2 * end), self.reach[p])
+                    add_to_row(<double*>&self.matrix[unknown, 0], self.signs[unknown, side],
+                               by_unknown + end * 2 * self.reach[p], 2 * self.reach[p])
                     if shared:
                         PyThread_release_lock(self.lock)
         release(row)
@@ -421,8 +440,3 @@ cdef class Fill:
                 for n in range(m + 1, self.reach[self.halves[m, 1] // 2]):
                     self.matrix[n, m] = self.matrix[n, m] + self.matrix[m, n]
                     self.matrix[m, n] = 0
-
-
-cdef inline size_t place_of(size_t half) noexcept nogil:
-    """Where a half's real part lies in a row of overlaps, which is [block, 4, 2, lane]."""
-    return (half >> 4 << 6) + ((half & 1) << 4) + (half >> 1 & 7)

@@ -26,7 +26,10 @@ typedef uint64_t hs_bits __attribute__((vector_size(64), aligned(64)));
 
 #define HS_SIGN 0x8000000000000000u
 
-static CYTHON_INLINE hs_lanes hs_splat(double x) { return x - (hs_lanes){0}; }
+/* Not const: GCC would split a known broadcast into eight stores before it makes the clones. */
+static hs_lanes hs_zero;
+
+static CYTHON_INLINE hs_lanes hs_splat(double x) { return x - hs_zero; }
 static CYTHON_INLINE hs_lanes hs_load(const double *p) { return *(const hs_loose *)p; }
 static CYTHON_INLINE void hs_store(double *p, hs_lanes x) { *(hs_loose *)p = x; }
 static CYTHON_INLINE hs_lanes hs_abs(hs_lanes x) { return (hs_lanes)((hs_bits)x & ~HS_SIGN); }

@@ -7,8 +7,9 @@ from halfspace._kernels.lanes cimport (
 from halfspace._kernels.table cimport Tree, look_up
 
 cdef enum:
-    # The most vectors of points that one call of `evaluate` takes.
-    MOST_POINTS = 64
+    # The most vectors of points that one call of `evaluate` takes: 64, and a little so
+    # that arrays of them do not lie 4 kB apart and collide in the cache.
+    MOST_POINTS = 69
 
 # What multiplies a scalar function in the charge, horizontal and vertical kernels.
 cdef struct Weights:

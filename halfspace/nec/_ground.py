@@ -24,8 +24,9 @@ NO_GROUND = Ground(FreeSpace(), FreeSpace())
 PERFECT_GROUND = Ground(PerfectGround(), PerfectGround())
 
 
-def from_card(card: Card, warnings: list[str]) -> Ground:
-    kind = card.integer(0)
+def from_card(card: Card, nec5: bool, warnings: list[str]) -> Ground:
+    """GN, or NEC-5's GD."""
+    kind = 3 if card.name == "GD" else card.integer(0)
     if kind == -1:
         return NO_GROUND
     if kind == 1:
@@ -33,7 +34,10 @@ def from_card(card: Card, warnings: list[str]) -> Ground:
     if kind not in (0, 2, 3):
         raise card.error(f"there is no ground of type {kind}; the types are -1 to 3")
     soil = material(card)
-    if card.integer(1) > 0:
+    if nec5:
+        if card.values[6] not in (0, 1) or card.values[7]:
+            raise card.error("a magnetic ground is not modelled; make its permeability 1")
+    elif card.integer(1) > 0:
         warnings.append(
             card.note(
                 f"the screen of {card.integer(1)} radials is not modelled, so gain, efficiency and "

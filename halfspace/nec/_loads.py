@@ -64,6 +64,8 @@ class Placed:
     card: Card
     loading: Loading
     segments: Sequence[int]
+    # How far along each segment; only NEC-5 puts a load anywhere but across it.
+    share: float = 0.5
 
 
 def _inverse(value: complex) -> complex:
@@ -79,9 +81,12 @@ def _skin_impedance(s: complex, sigma: float, permeability: float, radius: float
     return gamma * ratio / (2 * math.pi * radius * sigma)
 
 
-def placed(card: Card, structure: Structure, warnings: list[str]) -> Placed | None:
+def placed(card: Card, structure: Structure, nec5: bool, warnings: list[str]) -> Placed | None:
     """What an LD or IS card puts where, or None if it changes nothing."""
     loading = _loading(card, warnings)
+    if nec5 and isinstance(loading, Element) and loading.lumped:
+        segment, share = structure.site(card, 1, nec5)
+        return Placed(card, loading, [segment], share)
     tag = card.integer(1)
     first, last = structure.number_in(card, tag, 2), structure.number_in(card, tag, 3)
     segments = structure.tagged(card, tag)
@@ -136,6 +141,8 @@ def by_segment(
 ) -> dict[int, list[Loading]]:
     carried: dict[int, list[Loading]] = {}
     for load in loads:
+        if load.share != 0.5:
+            continue
         jacket = load.loading if isinstance(load.loading, Jacket) else None
         for segment in load.segments:
             carried.setdefault(segment, []).append(load.loading)

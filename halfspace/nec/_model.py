@@ -12,7 +12,7 @@ from ._errors import DeckError
 from ._loads import Element, InSeries, Loading
 from ._program import Feed, Link, Setup
 from ._shapes import Piece
-from ._structure import Structure
+from ._structure import Site, Structure
 
 Coating = tuple[Loading, ...]
 
@@ -34,21 +34,17 @@ class Model:
         self.wires: list[list[Piece]] = []
         self._starts: list[int] = []
         carried = _loads.by_segment(setup.loads, structure, warnings)
-        lumped = {
-            segment: parts
-            for segment, loads in carried.items()
-            if (parts := tuple(x for x in loads if isinstance(x, Element) and x.lumped))
-        }
+        lumped = _lumped(setup, carried)
         self._add_wires(carried, warnings)
-        self.sources = [structure.label(feed.segment) for feed in setup.feeds]
-        self._ports: dict[int, int] = {}
+        self.sources = [structure.label(feed.site[0]) for feed in setup.feeds]
+        self._ports: dict[Site, int] = {}
         taken = {*lumped, *(end for link in setup.links for end in link.ends)}
-        fed = {feed.segment for feed in setup.feeds}
+        fed = {feed.site for feed in setup.feeds}
         for feed in setup.feeds:
             self._add_feed(feed, taken, fed, warnings)
-        for segment, elements in lumped.items():
-            gap = self._gap(segment)
-            impedance = InSeries(elements, 1.0, 0.0)
+        for site, elements in lumped.items():
+            gap = self._gap(site)
+            impedance = InSeries(tuple(elements), 1.0, 0.0)
             self.antenna.add_load(gap.at, impedance, gap=gap.width, wire=gap.wire)
         for link in setup.links:
             self._add_link(link)
@@ -123,23 +119,25 @@ class Model:
         except ModelError as error:
             raise DeckError(str(error), first.line) from None
 
-    def _gap(self, segment: int, offset: float = 0.5) -> Gap:
+    def _gap(self, site: Site) -> Gap:
+        segment, share = site
         piece, n = self.structure.locate(segment)
         wire = bisect_right(self._starts, segment) - 1
-        return Gap(piece.node(n + offset), width=piece.segment_length, wire=wire)
+        return Gap(piece.node(n + share), width=piece.segment_length, wire=wire)
 
-    def _add_feed(self, feed: Feed, taken: set[int], fed: set[int], warnings: list[str]) -> None:
-        segment, offset = feed.segment, 0.5
+    def _add_feed(self, feed: Feed, taken: set[Site], fed: set[Site], warnings: list[str]) -> None:
+        segment, share = feed.site
         if feed.kind == 5:
-            crowded = segment in taken or segment - 1 in taken or segment - 1 in fed
+            before = segment - 1, share
+            crowded = feed.site in taken or before in taken or before in fed
             if self.structure.locate(segment)[1] > 0 and not crowded:
-                offset = 0.0
+                share = 0.0
             else:
                 message = "this source is put across its segment, not at the segment's first end"
                 warnings.append(feed.card.note(message))
-        gap = self._gap(segment, offset)
-        voltage, current = (None, feed.value) if feed.kind == 6 else (feed.value, None)
-        self._ports[segment] = self.antenna.add_port(
+        gap = self._gap((segment, share))
+        voltage, current = (None, feed.value) if feed.kind in (4, 6) else (feed.value, None)
+        self._ports[feed.site] = self.antenna.add_port(
             gap.at, gap=gap.width, wire=gap.wire, voltage=voltage, current=current
         )
 
@@ -154,6 +152,16 @@ class Model:
         self.antenna.add_line(first, second, z0=abs(z0), length=length or None, crossed=z0 < 0)
         if b or c:
             self.antenna.add_network(first, second, y=[[b, 0], [0, c]])
+
+
+def _lumped(setup: Setup, carried: dict[int, list[Loading]]) -> dict[Site, list[Element]]:
+    placed = [((n, 0.5), loading) for n, loadings in carried.items() for loading in loadings]
+    placed += [((x.segments[0], x.share), x.loading) for x in setup.loads if x.share != 0.5]
+    by_site: dict[Site, list[Element]] = {}
+    for site, loading in placed:
+        if isinstance(loading, Element) and loading.lumped:
+            by_site.setdefault(site, []).append(loading)
+    return by_site
 
 
 def _admittance(real: float, imaginary: float) -> complex:

@@ -10,14 +10,14 @@ from ._errors import MAX_FIELD_POINTS, MAX_RUNS, MAX_SEGMENT_LOADS, DeckError
 from ._geometry import Geometry
 from ._ground import Ground
 from ._requests import PlaneWave, Request
-from ._structure import Structure
+from ._structure import Site, Structure
 
 DEFAULT_FREQUENCY = 299.8e6
 
 
 @dataclass(frozen=True)
 class Feed:
-    segment: int
+    site: Site
     kind: int
     value: complex
     card: Card = field(compare=False)
@@ -25,10 +25,10 @@ class Feed:
 
 @dataclass(frozen=True)
 class Link:
-    """A TL or NT card with the segments at its ends."""
+    """A TL or NT card with the places of its ends."""
 
     card: Card
-    ends: tuple[int, int]
+    ends: tuple[Site, Site]
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,8 @@ class Setup:
 class Job:
     setup: int
     frequencies: tuple[float, ...]
-    requests: list[Request] = field(default_factory=list)
+    patterns: list[Request] = field(default_factory=list)
+    near_fields: list[Request] = field(default_factory=list)
 
 
 class Program:
@@ -116,7 +117,7 @@ class _Controls:
         self._frequencies = program.forced_frequencies
         self._loads: dict[str, list[_loads.Placed]] = {"LD": [], "IS": []}
         self._links: list[Link] = []
-        self._feeds: dict[int, Feed] = {}
+        self._feeds: dict[Site, Feed] = {}
         self._wave: PlaneWave | None = None
         self._requests: list[Request] = []
         self._previous = ""
@@ -124,8 +125,18 @@ class _Controls:
         self._unused: dict[str, Card] = {}
         self._job: Job | None = None
         self._has_cliff_pattern = False
+        self._nec5 = False
 
     def follow(self, cards: list[Card]) -> None:
+        if telltale := next(filter(_is_nec5, cards), None):
+            self._nec5 = True
+            self._warnings.append(
+                telltale.note(
+                    "this has no meaning in NEC-2, so the deck is read as NEC-5's: sources, loads "
+                    "and lines are at segment ends, EX 4 is a current source, and GD is MININEC's "
+                    "ground"
+                )
+            )
         for card in cards:
             if handler := _HANDLERS.get(card.name):
                 handler(self, card)
@@ -162,17 +173,22 @@ class _Controls:
             self._unused["FR"] = card
 
     def _set_ground(self, card: Card) -> None:
-        self._ground = _ground.from_card(card, self._warnings)
+        self._ground = _ground.from_card(card, self._nec5, self._warnings)
         self._unused["GN"] = card
 
     def _second_ground(self, card: Card) -> None:
-        self._cliff = card
+        if self._nec5:
+            self._set_ground(card)
+        else:
+            self._cliff = card
 
     def _load(self, card: Card) -> None:
         loads, cancels = self._loads[card.name], card.integer(0) == -1
         if self._starts_group(card, card.name) or cancels:
             loads.clear()
-        if not cancels and (load := _loads.placed(card, self._structure, self._warnings)):
+        if not cancels and (
+            load := _loads.placed(card, self._structure, self._nec5, self._warnings)
+        ):
             self._program.spend(card, "loaded segments", len(load.segments), MAX_SEGMENT_LOADS)
             loads.append(load)
 
@@ -184,15 +200,15 @@ class _Controls:
             return
         if card.name == "TL" and (card.values[4] == 0 or card.values[5] < 0):
             raise card.error("a line needs an impedance, and a length of zero or more")
-        ends = self._structure.named_by(card, 0), self._structure.named_by(card, 2)
-        self._links.append(Link(card, ends))
+        first, second = (self._structure.site(card, field, self._nec5) for field in (0, 2))
+        self._links.append(Link(card, (first, second)))
 
     def _excite(self, card: Card) -> None:
         kind = card.integer(0)
-        if kind == 4:
+        if kind == 4 and not _is_nec5(card):
             raise card.error(
-                "type 4 is an elementary current in NEC-2 and a current source on a segment in "
-                "NEC-5, and neither is supported; for a current source on a segment use EX 6"
+                "NEC-2's elementary current (type 4) is not modelled; use a short wire with a "
+                "current source, EX 6"
             )
         if not 0 <= kind <= 6:
             raise card.error(f"there is no excitation of type {kind}; the types are 0 to 6")
@@ -207,11 +223,11 @@ class _Controls:
             self._wave = _requests.plane_wave(card)
             return
         card.integer(3)
-        segment, value = self._structure.named_by(card, 1), complex(*card.values[4:6])
-        if earlier := self._feeds.get(segment):
+        site, value = self._structure.site(card, 1, self._nec5), complex(*card.values[4:6])
+        if earlier := self._feeds.get(site):
             message = f"it replaces the source that line {earlier.card.line} put on this segment"
             self._warnings.append(card.note(message))
-        self._feeds[segment] = Feed(segment, kind, value if abs(value) >= 1e-20 else 1, card)
+        self._feeds[site] = Feed(site, kind, value if abs(value) >= 1e-20 else 1, card)
 
     def _pattern(self, card: Card) -> None:
         request = _requests.pattern(card)
@@ -261,7 +277,8 @@ class _Controls:
         runs = len(self._job.frequencies) * (self._wave.directions.size if self._wave else 1)
         for request in self._requests:
             program.spend(request.card, "field points", runs * request.size, MAX_FIELD_POINTS)
-            self._job.requests.append(request)
+            near = request.kind in ("NE", "NH")
+            (self._job.near_fields if near else self._job.patterns).append(request)
         self._requests.clear()
 
     def _start_job(self, card: Card | None) -> None:
@@ -307,6 +324,11 @@ class _Controls:
             return None
         asked = self._has_cliff_pattern or any(request.mode == 3 for request in self._requests)
         return _ground.material(cliff) if asked else None
+
+
+def _is_nec5(card: Card) -> bool:
+    """NEC-2's EX 4 names no segment and has a moment; NEC-5's is the other way round."""
+    return card.name == "EX" and card.values[0] == 4 and card.values[2] != 0 and not card.values[9]
 
 
 _NOT_COMPUTED = {

@@ -10,6 +10,7 @@ import numpy as np
 from .._arguments import Complexes, Floats, Indices
 from ._errors import DeckError
 from ._model import Model
+from ._requests import Request
 
 if TYPE_CHECKING:
     from .._reception import Reception
@@ -83,10 +84,10 @@ class Run:
     _model: Model
     _solved: "Solution | None" = None
     _sweep: "tuple[Sweep, int] | None" = None
-    _scattered_currents: Currents | None = None
+    _scattered: tuple[Currents, list[Field]] | None = None
     incidence_deg: tuple[float, float] | None = None
     patterns: list[Pattern] = field(default_factory=list)
-    near_fields: list[Field] = field(default_factory=list)
+    _near_requests: tuple[Request, ...] = ()
 
     def __repr__(self) -> str:
         what = f"{self.impedance:.5g} Ω" if self.sources else f"wave from {self.incidence_deg}"
@@ -101,14 +102,22 @@ class Run:
     @property
     def solution(self) -> "Solution":
         """The full solution, which a sweep works out only when it is asked for."""
+        ground, solved = self._model.ground, self._over_own_ground()
+        return solved if ground.patterns == ground.currents else solved._seen_over(ground.patterns)
+
+    def _over_own_ground(self) -> "Solution":
         self._need_sources()
         if self._solved is None:
             assert self._sweep is not None
             self._solved = self._sweep[0].solution(self._sweep[1])._detached()
-        ground = self._model.ground
-        if ground.patterns == ground.currents:
-            return self._solved
-        return self._solved._seen_over(ground.patterns)
+        return self._solved
+
+    @cached_property
+    def near_fields(self) -> list[Field]:
+        """One for each NE or NH card, worked out when first asked for."""
+        if self._scattered:
+            return self._scattered[1]
+        return fields_of(self._near_requests, self._over_own_ground())
 
     @cached_property
     def efficiency(self) -> float:
@@ -117,7 +126,7 @@ class Run:
 
     @cached_property
     def currents(self) -> Currents:
-        return self._scattered_currents or currents_of(self._model, self.solution)
+        return self._scattered[0] if self._scattered else currents_of(self._model, self.solution)
 
     @property
     def max_gain_dbi(self) -> float | None:
@@ -201,6 +210,16 @@ def currents_of(model: Model, solved: "Solution | Reception") -> Currents:
         currents.append(along.current)
     tag, segment = np.array([model.structure.label(n) for n in range(model.structure.size)]).T
     return Currents(tag, segment, np.concatenate(points), np.concatenate(currents))
+
+
+def fields_of(requests: tuple[Request, ...], solved: "Solution | Reception") -> list[Field]:
+    # NE and NH often share a grid, and one evaluation gives both fields.
+    by_grid = {}
+    for request in requests:
+        if (request.mode, request.axes) not in by_grid:
+            near = solved.near_field(request.points())
+            by_grid[request.mode, request.axes] = Field(near.points, near.e, near.h)
+    return [by_grid[request.mode, request.axes] for request in requests]
 
 
 def _as_dict(run: Run) -> dict[str, Any]:

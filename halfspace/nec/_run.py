@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _arguments as check
 from .._arguments import Floats
 from .._errors import ModelError
+from .._fields import FarField
 from .._media import is_transparent
 from .._solver import LinearSystem, solve
 from .._sweep import sweep
@@ -17,7 +18,7 @@ from ._model import Model
 from ._program import Job, Program
 from ._read import issue
 from ._requests import PlaneWave, Request
-from ._results import Field, Pattern, Results, Run, Source, currents_of
+from ._results import Pattern, Results, Run, Source, currents_of, fields_of
 from ._text import DeckFile, lines_of
 
 if TYPE_CHECKING:
@@ -85,12 +86,17 @@ class _Runner:
 
     def add(self, job: Job, model: Model, wave: PlaneWave | None) -> None:
         self._report(0)
+        first = len(self.runs)
         if wave:
             self._receive(job, model, wave)
-        elif len(set(job.frequencies)) > 1 and not job.requests:
+        elif len(set(job.frequencies)) > 1 and not job.patterns:
             self._sweep(job, model)
         else:
             self._solve_each(job, model)
+        if job.near_fields and model.ground.patterns != model.ground.currents:
+            self._warn(job.near_fields[0].card.note("MININEC's ground is perfect for near fields"))
+        for finished in self.runs[first:]:
+            finished._near_requests = tuple(job.near_fields)
         self._report(0)
 
     def _report(self, ahead: int) -> None:
@@ -125,8 +131,8 @@ class _Runner:
             self._collect(solution.warnings)
             sources = self._sources(model, solution.impedances)
             finished = solved[hertz] = Run(hertz, job.setup, sources, model, solution)
-            if job.requests:
-                self._answer(job.requests, finished, finished.solution, solution)
+            if job.patterns:
+                self._add_patterns(job, finished, finished.solution)
             self._report(len(solved))
         self.runs += [solved[hertz] for hertz in job.frequencies]
 
@@ -147,7 +153,7 @@ class _Runner:
             self.runs.append(Run(f, job.setup, sources, model, None, (band, index[f])))
 
     def _receive(self, job: Job, model: Model, wave: PlaneWave) -> None:
-        card, ground = wave.directions.card, model.ground
+        card, ground, near_fields = wave.directions.card, model.ground, tuple(job.near_fields)
         if ground.patterns != ground.currents:
             self._warn(card.note("under a plane wave, MININEC's ground is perfect in every result"))
         for hertz in job.frequencies:
@@ -165,49 +171,26 @@ class _Runner:
                 reception = system.receive(
                     inward[n], phi[n], e_theta=wave.e_theta, e_phi=wave.e_phi, load=0
                 )
-                currents = currents_of(model, reception)
-                finished = Run(hertz, job.setup, (), model, None, None, currents, direction)
-                self._answer(job.requests, finished, reception, reception)
+                scattered = currents_of(model, reception), fields_of(near_fields, reception)
+                finished = Run(hertz, job.setup, (), model, None, None, scattered, direction)
+                self._add_patterns(job, finished, reception)
                 self.runs.append(finished)
                 self._report(0)
 
-    def _answer(
-        self,
-        requests: list[Request],
-        finished: Run,
-        far: "Solution | Reception",
-        near: "Solution | Reception",
-    ) -> None:
-        for request in requests:
+    def _add_patterns(self, job: Job, finished: Run, solved: "Solution | Reception") -> None:
+        transparent = is_transparent(finished._model.ground.currents, finished.frequency)
+        for request in job.patterns:
+            theta, phi, outward = _directions(request, transparent)
             try:
-                if request.kind in ("NE", "NH"):
-                    self._near_field(request, finished, near)
-                else:
-                    self._pattern(request, finished, far)
+                if not len(theta):
+                    raise DeckError("all its directions point into the ground")
+                far = solved.far_field(theta_deg=outward, phi_deg=phi)
+                gain = far.gain_dbi if isinstance(far, FarField) else None
             except ModelError as error:
                 self._warn(request.card.note(f"its results are left out, because {error}"))
-
-    def _pattern(self, request: Request, finished: Run, solved: "Solution | Reception") -> None:
-        transparent = is_transparent(finished._model.ground.currents, finished.frequency)
-        theta, phi, outward = _directions(request, transparent)
-        if not len(theta):
-            raise DeckError("all its directions point into the ground")
-        far = solved.far_field(theta_deg=outward, phi_deg=phi)
-        gain, section = (far.gain_dbi, None) if finished.sources else (None, far.cross_section)
-        finished.patterns.append(Pattern(theta, phi, far.e_theta, far.e_phi, gain, section))
-
-    def _near_field(self, request: Request, finished: Run, solved: "Solution | Reception") -> None:
-        ground = finished._model.ground
-        if ground.patterns != ground.currents:
-            self._warn(request.card.note("MININEC's ground is perfect for near fields"))
-        points = request.points()
-        near = solved.near_field(points)
-        if not (near.e.any(axis=1) | (points[:, 2] < 0)).all():
-            # The solver has just warned of these, but keeps no record of it.
-            self._collect(
-                (request.card.note("the field at points inside a wire is given as zero"),)
-            )
-        finished.near_fields.append(Field(points, near.e, near.h))
+                continue
+            section = None if isinstance(far, FarField) else far.cross_section
+            finished.patterns.append(Pattern(theta, phi, far.e_theta, far.e_phi, gain, section))
 
 
 def _directions(request: Request, transparent: bool) -> tuple[Floats, Floats, Floats]:

@@ -10,6 +10,9 @@ from ._shapes import Piece
 # NEC-2 joins ends that are within this fraction of a segment.
 JOIN_TOLERANCE = 1e-3
 
+# A segment, and how far along it: 0.5 for its centre, and 0 or 1 for an end.
+Site = tuple[int, float]
+
 
 class Structure:
     def __init__(self, pieces: list[Piece], cell: int = 0, connect_to_ground: bool = False) -> None:
@@ -36,11 +39,6 @@ class Structure:
 
     def segment(self, card: Card, tag: int, number: int) -> int:
         segments = self.tagged(card, tag)
-        if number < 0:
-            raise card.error(
-                f"segment {number} is NEC-5's way to name a segment's end, which is not supported; "
-                "export the model for NEC-2"
-            )
         if not 1 <= number <= len(segments):
             owner = f"tag {tag}" if tag else "the model"
             raise card.error(f"there is no segment {number}: {owner} has 1 to {len(segments)}")
@@ -55,10 +53,20 @@ class Structure:
             raise card.error(f"a place along a wire is from 0% to 100%, not {value:g}%")
         return max(1, math.ceil(value * len(self.tagged(card, tag)) / 100 - 1e-9))
 
-    def named_by(self, card: Card, field: int) -> int:
-        """The segment that a tag field and the field after it name."""
+    def site(self, card: Card, field: int, nec5: bool) -> Site:
+        """The place that a tag field and the field after it name."""
         tag = card.integer(field)
-        return self.segment(card, tag, self.number_in(card, tag, field + 1))
+        number = self.number_in(card, tag, field + 1)
+        if number < 0 and not nec5:
+            raise card.error(
+                f"segment {number} is NEC-5's way to name a segment's end, and NEC-5 decks are "
+                "read only if they have an EX 4 source; export the model for NEC-2"
+            )
+        if not nec5:
+            return self.segment(card, tag, number), 0.5
+        if card.name in ("EX", "LD") and card.values[3]:
+            raise card.error("in a NEC-5 deck the fourth field must be 0; export it for NEC-2")
+        return self.segment(card, tag, abs(number)), float(number > 0)
 
     def locate(self, segment: int) -> tuple[Piece, int]:
         """A segment's piece, and its index in that piece."""
