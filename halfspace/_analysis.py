@@ -24,21 +24,24 @@ def coverage_deg(axial_ratio_db: Callable[[Floats], Floats], limit_db: float, in
     return float(high)
 
 
-def fitted_wavelength(samples: WireCurrent) -> float:
-    """Any mix of two opposite waves keeps I(s − h) + I(s + h) = 2 cosh(γh) I(s): fit that γ."""
-    margin = len(samples.current) // 20
-    current = samples.current[margin:-margin]
-    step = float(samples.distance[1])
-    shift, rate = 16, 0.0
+def fitted_wavelength(samples: WireCurrent, breaks: list[float]) -> float:
+    """Any mix of two opposite waves keeps I(s − h) + I(s + h) = 2 cosh(γh) I(s): fit that γ.
+
+    The samples are evenly spaced. `breaks` are the gaps and junctions, across which it fails.
+    """
+    current, step = samples.current, float(samples.distance[1])
+    stretch = np.searchsorted(np.sort(breaks), samples.distance)
+    longest = np.bincount(stretch).max()
+    shift, rate = max(longest // 250, 1), 0.0
     for _ in range(4):
-        middle = current[shift:-shift]
+        middle = current[shift:-shift] * (stretch[: -2 * shift] == stretch[2 * shift :])
         weight = np.vdot(middle, middle).real
         if not weight > 0:
             raise ModelError("the wire carries no current to fit a wavelength to")
         cosh = np.vdot(middle, current[: -2 * shift] + current[2 * shift :]) / (2 * weight)
         rate = abs(np.arccosh(cosh).imag) / (shift * step)
         # The fit is surest with h near a quarter of a wavelength.
-        shift = int(np.clip(math.pi / 2 / max(rate * step, 1e-9), 1, len(current) // 6))
-    if rate * samples.distance[-1] < 1:
+        shift = max(int(min(math.pi / 2 / max(rate * step, 1e-9), longest / 4)), 1)
+    if rate * longest * step < 1:
         raise ModelError("the wire is too short a part of a wavelength to fit one to its current")
     return 2 * math.pi / rate

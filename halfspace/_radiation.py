@@ -26,6 +26,18 @@ def _order(basis: Basis, medium: Medium, frequency: float) -> int:
     return min(math.ceil(2.15 + ((k + basis.k) * mesh.length).max() / 1.55), 32)
 
 
+def _breadth(basis: Basis, medium: Medium, frequency: float) -> Floats:
+    """For each segment in the surface, its radius as a vector across it; otherwise zero.
+
+    The matrix widens ρ² by 2a², which on a dielectric's short waves is worth 1% of a thick wire's
+    power. The factor 1 − (k · breadth)²/2 is the same widening in the far field.
+    """
+    mesh = basis.mesh
+    flat = (mesh.start[:, 2] == 0) & (mesh.stop[:, 2] == 0)
+    flat &= _media.permittivity(medium, frequency) != 1
+    return mesh._tangent[:, 1::-1] * (-1, 1) * (mesh.radius * flat)[:, None]
+
+
 class Radiator:
     """Currents as elements at Gauss points."""
 
@@ -43,7 +55,8 @@ class Radiator:
         weakest = strength.argsort()
         busy = points[weakest[np.cumsum(strength[weakest]) >= 1e-5 * strength.sum()]]
         self._centre = (busy.min(axis=0) + busy.max(axis=0)) / 2 * (1, 1, 0)
-        self._points = points - self._centre
+        breadth = np.tile(_breadth(basis, medium, frequency), (len(weights), 1))
+        self._points = np.concatenate([points - self._centre, breadth], axis=1)
         self._radius = float(np.hypot(*self._points[:, :2].T).max())
         self._busy_radius = float(np.hypot(*(busy - self._centre)[:, :2].T).max())
         self._busy_height = float(np.abs(busy[:, 2]).max())
@@ -62,7 +75,7 @@ class Radiator:
     def _harmonics(self, index: float, radius: float, digits: float) -> int:
         """The highest order in φ that currents within `radius` of the axis can radiate."""
         size = self._k0 * index * radius
-        return math.ceil(size + 0.8 * digits ** (2 / 3) * size ** (1 / 3) + digits / 2 + 1)
+        return math.ceil(size + 0.8 * digits ** (2 / 3) * size ** (1 / 3) + digits / 2 + 3)
 
     def _by_harmonics(self, theta: Floats, phi: Floats, index: float) -> Complexes | None:
         """On a fine grid, sample each cone sparsely and interpolate in φ, which loses nothing."""
@@ -151,6 +164,7 @@ def excitation(
     points, weights, values, _ = basis.quadrature(_order(basis, medium, frequency))
     tested = weights[..., None] * values
     mesh = basis.mesh
+    breadth = _breadth(basis, medium, frequency)
     by_half = np.zeros((2, len(theta), len(mesh.length), 2), complex)
     for wave in _plane_waves.waves(medium, frequency, theta):
         held = np.flatnonzero(wave.holds(mesh.start[:, 2] + mesh.stop[:, 2]))
@@ -158,6 +172,7 @@ def excitation(
         vectors = k0 * np.stack([wave.kappa * cos, wave.kappa * sin, wave.q], axis=1)
         phase = np.exp(1j * np.einsum("dx,nsx->dns", vectors, points[:, held]))
         integral = np.einsum("dns,nsh->dsh", phase, tested[:, held])
+        integral *= 1 - np.einsum("dx,sx->ds", vectors[:, :2], breadth[held])[..., None] ** 2 / 2
         fields = (
             np.stack([wave.e_u * cos, wave.e_u * sin, wave.e_z], axis=1),
             np.stack([-wave.e_phi * sin, wave.e_phi * cos, 0 * sin], axis=1),

@@ -117,8 +117,11 @@ class Solution:
 
     def guided_wavelength(self, wire: int = 0) -> float:
         """In metres, fitted to the current on a wire."""
-        nodes = self.current(wire).distance
-        return _analysis.fitted_wavelength(self.current(wire, np.linspace(0, nodes[-1], 4001)))
+        length = self.current(wire).distance[-1]
+        gaps = self.mesh._gaps
+        breaks = [gap.centre for gap in (*gaps.terminals, *gaps.loads) if gap.wire == wire]
+        breaks += self.mesh._topology.routes[wire].junctions
+        return _analysis.fitted_wavelength(self.current(wire, np.linspace(0, length, 4001)), breaks)
 
     def check(self) -> _checks.Report:
         """Test the solution against what physics demands of it. Print the result."""

@@ -65,7 +65,10 @@ class Spacing:
 
     def size(self, route: Route, distance: float, longest: float) -> float:
         """The length of a segment at a place, were there nothing to grade toward."""
-        return min(self.wavelength(route, distance, distance) / SEGMENTS_PER_WAVELENGTH, longest)
+        eps = effective_permittivity(self.eps, self.k0, route.at(distance)[2], route.wire.radius)
+        # The sinusoids follow a wave's phase but not its decay.
+        density = SEGMENTS_PER_WAVELENGTH * (1 + 1.5 * abs(eps.imag / eps))
+        return min(2 * math.pi / (self.k0 * math.sqrt(abs(eps)) * density), longest)
 
     def shortened(self, route: Route, nodes: list[float]) -> tuple[list[float], float]:
         """Nodes with no segment over a quarter wave, and the longest that was, in wavelengths."""
@@ -86,10 +89,7 @@ class Spacing:
         """Segments no longer than `longest`, graded toward the marks."""
         sizes = _merged(route, marks)
         fixed = sorted(sizes)
-        caps = [
-            min(self.wavelength(route, *ends) / SEGMENTS_PER_WAVELENGTH, longest)
-            for ends in pairwise(fixed)
-        ]
+        caps = [self.size(route, (a + b) / 2, longest) for a, b in pairwise(fixed)]
         wanted = [sizes[distance] for distance in fixed]
         for end in marks.free_ends:
             n = -1 if end else 0
@@ -136,7 +136,7 @@ class Spacing:
         distances = np.array(route.distances)
         bend = turns(np.array(route.points)) * 2 / (distances[2:] - distances[:-2])
         probes = np.linspace(0, route.length, 33)
-        caps = [self.wavelength(route, s, s) / SEGMENTS_PER_WAVELENGTH for s in probes.tolist()]
+        caps = [self.size(route, s, math.inf) for s in probes.tolist()]
         nodes = [0.0]
         for (start, stop), (left, right) in zip(pairwise(fixed), pairwise(wanted), strict=True):
             length = stop - start

@@ -75,26 +75,27 @@ def bow_tie(
     half_length: float,
     *,
     flare_deg: float = 60,
-    radials: int = 21,
+    radials: int = 25,
     feed_length: float | None = None,
     gap: float | None = None,
     **wire: _typing.Any,
 ) -> _Antenna:
     """Two triangles along x, each a fan of wires tied at its straight far end.
 
-    The defaults make the grid act as a solid plate. Wire 0 is the feed, which joins the two apexes
-    and is all gap unless `gap` says otherwise.
+    Wire 0 is the feed, which joins the two apexes and is all gap unless `gap` says otherwise. By
+    default the radius is 0.001 and the feed 0.008 of `half_length`: the grid then acts as a solid
+    plate, and the feed's inductance offsets the capacitance of the wires crowded at the apex.
     """
     length = _check.positive(half_length, "half_length")
     flare = _math.radians(_check.positive(flare_deg, "flare_deg"))
     if flare >= _math.radians(170):
         raise _ModelError(f"flare_deg must be under 170, not {flare_deg:g}")
     radials = _check.count(radials, "radials", least=2)
-    feed = length * _FEED if feed_length is None else _check.positive(feed_length, "feed_length")
+    feed = 0.008 * length if feed_length is None else _check.positive(feed_length, "feed_length")
     if feed >= length:
         raise _ModelError(f"feed_length, {feed:g} m, must be less than half_length")
     if "radius" not in wire and "width" not in wire:
-        wire["radius"] = length * _RADIUS
+        wire["radius"] = 0.001 * length
     antenna = _Antenna()
     antenna.add_wire([(-feed / 2, 0.0, 0.0), (feed / 2, 0.0, 0.0)], **wire)
     antenna.add_port((0.0, 0.0, 0.0), gap=feed if gap is None else gap, wire=0)
@@ -105,9 +106,6 @@ def bow_tie(
             antenna.add_wire([(side * feed / 2, 0.0, 0.0), end], **wire)
         antenna.add_wire(rim, **wire)
     return antenna
-
-
-_FEED, _RADIUS = 0.01, 0.001
 
 
 def _angles(start: float, stop_rad: float) -> _check.Floats:

@@ -10,12 +10,17 @@ cdef dispatched sum_eight(const double* wave, Py_ssize_t stride, bint fading, bi
                           clanes* out) noexcept nogil:
     cdef lanes kx = load(wave), ky = load(wave + stride)
     cdef lanes kz = load(wave + 2 * stride), kz_imag = load(wave + 3 * stride)
+    cdef const double* point
+    cdef lanes across
     cdef clanes phase, x = csplat(0), y = x, z = x
     cdef Py_ssize_t n
     for n in range(count):
-        phase = cis(kx * points[3 * n] + ky * points[3 * n + 1] + kz * points[3 * n + 2])
+        point = points + 5 * n
+        across = kx * point[3] + ky * point[4]
+        phase = scaled(cis(kx * point[0] + ky * point[1] + kz * point[2]),
+                       1.0 - 0.5 * across * across)
         if fading:
-            phase = scaled(phase, vexp(kz_imag * splat(-points[3 * n + 2])))
+            phase = scaled(phase, vexp(kz_imag * splat(-point[2])))
         x = plus_times(x, phase, csplat(moments[3 * n]))
         y = plus_times(y, phase, csplat(moments[3 * n + 1]))
         if not flat:
@@ -30,7 +35,8 @@ def plane_wave_sums(const double[:, ::1] waves, const double[:, ::1] points,
                     Py_ssize_t first, Py_ssize_t last):
     """Set out[3, wave] to Σ moment × exp(j k · point), for the waves from `first` to `last`.
 
-    waves[4, wave] holds kx, ky, Re kz and Im kz. Both limits are multiples of eight.
+    waves[4, wave] holds kx, ky, Re kz and Im kz. Both limits are multiples of eight. points[n, 5]
+    holds x, y, z and a horizontal breadth b, which weights the element by 1 − (k · b)²/2.
     """
     cdef clanes sums[3]
     cdef Py_ssize_t n
