@@ -113,7 +113,7 @@ class Reader:
             fields = _fields.split(body, self.symbols, geometry, 9 if name == "GW" else 0)
             if "," in body:
                 self._check_commas(name, line, body, fields)
-            values = []
+            values: list[float] = []
             for n, field in enumerate(fields[:count]):
                 if name == "GN" and _FILE_NAME.fullmatch(field):
                     break

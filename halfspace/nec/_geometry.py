@@ -86,12 +86,26 @@ class Geometry:
         return count
 
     def _wire(self, card: Card) -> None:
+        tag, segments, x1, y1, z1, x2, y2, z2, radius = card.values
+        start, stop, count = (x1, y1, z1), (x2, y2, z2), int(segments)
+        # Most of a large deck is ordinary wires, so they skip the general route below.
+        if (
+            radius > 0
+            and count == segments
+            and 0 < count <= MAX_SEGMENTS - self._segments
+            and start != stop
+            and (whole := int(tag)) == tag
+        ):
+            self._segments += count
+            self._cell = 0
+            self._first_of_tag.setdefault(whole, len(self.pieces))
+            self.pieces.append(Piece(whole, count, start, stop, radius, card.line))
+            return
         count = self._segment_count(card)
-        _, _, x1, y1, z1, x2, y2, z2, radius = card.values
-        piece = Piece(card.integer(0), count, (x1, y1, z1), (x2, y2, z2), radius, card.line)
+        piece = Piece(card.integer(0), count, start, stop, radius, card.line)
         if radius < 0:
             raise card.error(f"the radius must be greater than zero, not {radius:g}")
-        if count and x1 == x2 and y1 == y2 and z1 == z2:
+        if count and start == stop:
             raise card.error("the wire has zero length; move one end or remove the card")
         if count and radius:
             self._extend((piece,))
@@ -131,7 +145,8 @@ class Geometry:
             if ranged and not first <= piece.tag <= last:
                 return piece
             moved = _moved(piece, lambda p: (p[0] * factor, p[1] * factor, p[2] * factor), 0)
-            return moved._replace(radius=piece.radius * factor)
+            moved.radius *= factor
+            return moved
 
         self._replace_all(card, [scaled(piece) for piece in self.pieces])
 

@@ -1,7 +1,7 @@
 """GN cards, and what happens where wires meet the ground."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._arguments import Point, show
 from .._errors import ModelError
@@ -114,7 +114,7 @@ def meet(
     def landed(point: Point) -> Point:
         return (point[0], point[1], 0.0) if point in feet else point
 
-    return [p._replace(start=landed(p.start), stop=landed(p.stop)) for p in pieces], ground
+    return [replace(p, start=landed(p.start), stop=landed(p.stop)) for p in pieces], ground
 
 
 def _feet(pieces: list[Piece]) -> tuple[dict[Point, Piece], Piece | None]:
@@ -124,6 +124,9 @@ def _feet(pieces: list[Piece]) -> tuple[dict[Point, Piece], Piece | None]:
     sunken = None
     for piece in pieces:
         bottom, top = piece.start, piece.stop
+        if sunken and bottom[2] <= 0 and top[2] == bottom[2]:
+            low.append(piece)
+            continue
         if bottom[2] > top[2]:
             bottom, top = top, bottom
         tolerance = JOIN_TOLERANCE * piece.segment_length
@@ -143,7 +146,7 @@ def _continues(foot: Point, rising: Piece, low: list[Piece]) -> bool:
     reach = JOIN_TOLERANCE * rising.segment_length
     for piece in low:
         length = piece.segment_length
-        nearest = min(round(math.dist(piece.start, foot) / length, 0), piece.segments)
+        nearest = min(round(math.dist(piece.start, foot) / (length or 1), 0), piece.segments)
         if math.dist(piece.node(nearest), foot) <= max(reach, JOIN_TOLERANCE * length):
             return True
     return False

@@ -1,11 +1,10 @@
 """LD and IS cards, as what each segment carries."""
 
-import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._constants import MU0
+from .._loading import skin_impedance
 from .._parts import Jacket
 from ._cards import Card
 from ._structure import Structure
@@ -32,7 +31,9 @@ class Element:
         if self.kind == 4:
             return complex(first, second)
         if self.kind == 5:
-            return length * _skin_impedance(s, first, second or 1.0, radius)
+            # Permeability thins the skin as conductivity does, but leaves the metal's resistivity.
+            permeability = second or 1.0
+            return length * permeability * skin_impedance(radius, first * permeability, frequency)
         if self.kind == 6:
             coil = s * second + abs(s) * second / (first or 100.0)
             return _inverse(_inverse(coil) + s * third)
@@ -70,15 +71,6 @@ class Placed:
 
 def _inverse(value: complex) -> complex:
     return 1 / value if abs(value) > 1 / _OPEN else _OPEN
-
-
-def _skin_impedance(s: complex, sigma: float, permeability: float, radius: float) -> complex:
-    from scipy.special import ive
-
-    gamma = cmath.sqrt(s * MU0 * permeability * sigma)
-    x = gamma * radius
-    ratio = complex(ive(0, x) / ive(1, x)) if 1e-100 < abs(x) < 1e6 else 1.0
-    return gamma * ratio / (2 * math.pi * radius * sigma)
 
 
 def placed(card: Card, structure: Structure, nec5: bool, warnings: list[str]) -> Placed | None:

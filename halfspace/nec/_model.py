@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, repeat
 
 from .._antenna import Antenna
 from .._errors import ModelError
@@ -53,7 +53,8 @@ class Model:
         # A chain of single segments is one polyline, which spares the solver its junctions.
         coatings: list[Coating] = []
         last, segment = None, 0
-        for piece, coating in self._coated(carried):
+        bare = zip(self.structure.pieces, repeat(()))
+        for piece, coating in self._coated(carried) if carried else bare:
             if (
                 last
                 and piece.start == last.stop
@@ -80,9 +81,6 @@ class Model:
             return tuple([x for x in loads if isinstance(x, Jacket) or not x.lumped])
 
         for piece, start in zip(self.structure.pieces, self.structure.starts, strict=True):
-            if not carried:
-                yield piece, ()
-                continue
             first = 0
             for coating, segments in groupby(range(start, start + piece.segments), coating_of):
                 stop = first + len(list(segments))

@@ -71,7 +71,8 @@ class Program:
         self._read(reader.cards(lines))
 
     def _read(self, cards: Iterable[Card]) -> None:
-        geometry, controls, end = Geometry(self.warnings), [], None
+        geometry, end = Geometry(self.warnings), None
+        controls: list[Card] = []
         for card in cards:
             if card.name in GEOMETRY:
                 if end:
@@ -99,6 +100,11 @@ class Program:
             )
         elif not self.jobs:
             raise DeckError("the deck has no wires; it needs GW, GE, EX and FR cards")
+
+    @property
+    def declares_nec5(self) -> bool:
+        """EZNEC says so at the top of the decks that it writes."""
+        return any("IN NEC-5 FORMAT" in comment.upper() for comment in self.comments[:50])
 
     def spend(self, card: Card | None, what: str, amount: int, limit: int) -> None:
         self._spent[what] = self._spent.get(what, 0) + amount
@@ -128,14 +134,13 @@ class _Controls:
         self._nec5 = False
 
     def follow(self, cards: list[Card]) -> None:
-        if telltale := next(filter(_is_nec5, cards), None):
-            self._nec5 = True
+        telltale = next(filter(_is_nec5, cards), None)
+        self._nec5 = self._program.declares_nec5 or telltale is not None
+        if self._nec5:
+            reason = f"its EX card on line {telltale.line} is" if telltale else "a comment says so"
             self._warnings.append(
-                telltale.note(
-                    "this has no meaning in NEC-2, so the deck is read as NEC-5's: sources, loads "
-                    "and lines are at segment ends, EX 4 is a current source, and GD is MININEC's "
-                    "ground"
-                )
+                f"the deck is read as NEC-5's, because {reason}: sources, loads and lines are at "
+                "segment ends, EX 4 is a current source, and GD is MININEC's ground"
             )
         for card in cards:
             if handler := _HANDLERS.get(card.name):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from .._arguments import Point
 from ._cards import Card
@@ -10,7 +10,8 @@ from ._errors import MAX_SEGMENTS
 from ._expressions import cos_sin
 
 
-class Piece(NamedTuple):
+@dataclass(slots=True)
+class Piece:
     """A straight run of equal segments."""
 
     tag: int
@@ -27,7 +28,7 @@ class Piece(NamedTuple):
         )
 
     def part(self, first: int, stop: int) -> "Piece":
-        return self._replace(segments=stop - first, start=self.node(first), stop=self.node(stop))
+        return replace(self, segments=stop - first, start=self.node(first), stop=self.node(stop))
 
     @property
     def segment_length(self) -> float:

@@ -3,6 +3,8 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from itertools import accumulate, groupby
+from operator import attrgetter
 
 from ._cards import Card, Percent
 from ._shapes import Piece
@@ -18,14 +20,13 @@ class Structure:
     def __init__(self, pieces: list[Piece], cell: int = 0, connect_to_ground: bool = False) -> None:
         self.pieces = pieces
         self.connect_to_ground = connect_to_ground
-        self.starts: list[int] = []
-        self._by_tag: dict[int, list[int]] = {}
-        size = 0
-        for piece in pieces:
-            self.starts.append(size)
-            self._by_tag.setdefault(piece.tag, []).extend(range(size, size + piece.segments))
-            size += piece.segments
+        *self.starts, size = accumulate([piece.segments for piece in pieces], initial=0)
         self.size = size
+        self._by_tag: dict[int, list[int]] = {}
+        stop = 0
+        for tag, run in groupby(pieces, attrgetter("tag")):
+            start, stop = stop, stop + sum([piece.segments for piece in run])
+            self._by_tag.setdefault(tag, []).extend(range(start, stop))
         # The number of segments that GR or GX repeated, where NEC-2 would use that symmetry.
         self.cell = cell or size
 
@@ -59,8 +60,8 @@ class Structure:
         number = self.number_in(card, tag, field + 1)
         if number < 0 and not nec5:
             raise card.error(
-                f"segment {number} is NEC-5's way to name a segment's end, and NEC-5 decks are "
-                "read only if they have an EX 4 source; export the model for NEC-2"
+                f"segment {number} is NEC-5's way to name a segment's end; if the deck is "
+                "NEC-5's, start it with the line: CM in NEC-5 format"
             )
         if not nec5:
             return self.segment(card, tag, number), 0.5
