@@ -1,0 +1,88 @@
+"""What the plots share: axes, units and colours. matplotlib is imported only on use."""
+
+import importlib
+import math
+from typing import Any
+
+from .. import _media
+from .._errors import ModelError
+from .._solution import Solution
+
+MATERIAL = "#e9dfc9"
+GUIDE = "0.35"
+PORT = "#d62728"
+
+_PREFIXES = {-9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+_KINDS = {"rectilinear": "ordinary 2-D", "polar": "polar", "3d": "3-D"}
+
+
+def require_matplotlib() -> None:
+    try:
+        importlib.import_module("matplotlib")
+    except ImportError as error:
+        raise ImportError(
+            "plots need matplotlib; install it with: pip install 'halfspace-mom[plot]'"
+        ) from error
+
+
+def axes(ax: Any, projection: str = "rectilinear") -> Any:
+    """The user's axes, if they are of the right kind, or those of a new figure."""
+    require_matplotlib()
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(layout="constrained").add_subplot(projection=projection)
+    if getattr(ax, "name", None) != projection:
+        raise ModelError(
+            f"this plot needs one set of {_KINDS[projection]} axes; leave out ax=, or make them "
+            f"with figure.add_subplot(projection={projection!r})"
+        )
+    return ax
+
+
+def require(value: object, kind: type, plot: str) -> None:
+    if not isinstance(value, kind):
+        maker = "hs.solve" if kind is Solution else "hs.sweep"
+        raise ModelError(
+            f"plot.{plot} takes the {kind.__name__} from {maker}, not a {type(value).__name__}"
+        )
+
+
+def unit_for(size: float, unit: str) -> tuple[float, str]:
+    """The multiple of an SI unit, and its name, in which `size` is from 1 to 1000."""
+    exponent = 3 * math.floor(math.log10(abs(size)) / 3 + 1e-9) if size else 0
+    exponent = min(max(exponent, -9), 12)
+    return 10.0**exponent, _PREFIXES[exponent] + unit
+
+
+def length_unit(size: float) -> tuple[float, str]:
+    """As `unit_for`, but 0.3 m reads better than 300 mm."""
+    return unit_for(10 * size if size < 1 else size, "m")
+
+
+def quantity(value: float, unit: str, digits: int = 7) -> str:
+    scale, name = unit_for(value, unit)
+    return f"{value / scale:.{digits}g} {name}"
+
+
+def sees_below(solution: Solution) -> bool:
+    return _media.is_transparent(solution.medium, solution.frequency)
+
+
+def critical_angle_deg(solution: Solution) -> float | None:
+    medium = solution.medium
+    if isinstance(medium, _media.HalfSpace) and medium.eps_r > 1 and sees_below(solution):
+        return medium.critical_angle_deg
+    return None
+
+
+def material_name(medium: _media.Medium | None) -> str | None:
+    """What to call the lower half, or None if it is air too."""
+    if isinstance(medium, _media.PerfectGround):
+        return "perfect ground"
+    if not isinstance(medium, _media.HalfSpace) or medium == _media.HalfSpace(1):
+        return None
+    name = f"εᵣ = {medium.eps_r:g}"
+    if medium.sigma:
+        name += f", σ = {medium.sigma:g} S/m"
+    return name + (f", tan δ = {medium.loss_tangent:g}" if medium.loss_tangent else "")

@@ -1,0 +1,119 @@
+"""The wires and ports, flat if they lie in a plane and otherwise in three dimensions."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._antenna import Antenna
+from .._arguments import Floats
+from .._errors import ModelError
+from .._solution import Solution
+from . import _axes, _current
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_NUMBERED_PORTS = 12
+
+
+def geometry(antenna: Antenna | Solution, *, ax: "Axes | None" = None) -> "Axes":
+    """The wires, with the ports marked. Given a solution, colour them by their current.
+
+    A model in a plane of constant x, y or z is drawn flat, unless `ax` is 3-D.
+    """
+    solution = antenna if isinstance(antenna, Solution) else None
+    model = antenna.antenna if isinstance(antenna, Solution) else antenna
+    if not isinstance(model, Antenna) or not model.wires:
+        raise ModelError("plot.geometry takes an hs.Antenna with at least one wire, or a Solution")
+    plane = None if getattr(ax, "name", None) == "3d" else plane_of(model)
+    drawn = _axes.axes(ax, "3d" if plane is None else "rectilinear")
+    shown = [0, 1, 2] if plane is None else list(plane)
+    points = np.concatenate(model.wires)
+    below = "z = 0" if solution is None else _axes.material_name(solution.medium)
+    low, high = _bounds(points[:, shown], with_surface=below is not None and 2 in shown)
+    scale, unit = _axes.length_unit(float((high - low).max()))
+    low, high = low / scale, high / scale
+
+    _draw_wires(drawn, model, solution, shown, scale)
+    _draw_ports(drawn, np.reshape([port.at for port in model.ports], (-1, 3))[:, shown] / scale)
+    for name, axis, ends in zip("xyz", shown, zip(low, high, strict=True), strict=False):
+        drawn.set(**{f"{name}label": f"{'xyz'[axis]} ({unit})", f"{name}lim": ends})
+    if plane is None:
+        drawn.set_box_aspect(high - low, zoom=0.85)
+        drawn.locator_params(nbins=4)
+        drawn.computed_zorder = False
+    else:
+        drawn.set_aspect("equal")
+        (normal,) = {0, 1, 2} - set(plane)
+        drawn.set_title(
+            f"In the plane {'xyz'[normal]} = {points[0, normal] / scale + 0:.4g} {unit}"
+        )
+    if below is not None and 2 in shown:
+        _draw_surface(drawn, low, high, "z < 0" if solution is None else below)
+    if drawn.get_legend_handles_labels()[0]:
+        drawn.legend(loc="upper right", fontsize="small")
+    return drawn
+
+
+def plane_of(antenna: Antenna) -> tuple[int, int] | None:
+    """The two coordinates that vary, if the third does not."""
+    spans = np.ptp(np.concatenate(antenna.wires), axis=0)
+    for normal, plane in ((2, (0, 1)), (1, (0, 2)), (0, (1, 2))):
+        if spans[normal] <= 1e-9 * spans.max():
+            return plane
+    return None
+
+
+def _bounds(points: Floats, with_surface: bool) -> tuple[Floats, Floats]:
+    """A box with a margin, and with no side so thin that its labels would collide."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    if with_surface:
+        low[-1], high[-1] = min(low[-1], 0), max(high[-1], 0)
+    size = (high - low).max()
+    half = np.maximum((high - low) / 2 + 0.08 * size, 0.3 * size)
+    return (low + high) / 2 - half, (low + high) / 2 + half
+
+
+def _draw_wires(
+    ax: Any, antenna: Antenna, solution: Solution | None, shown: list[int], scale: float
+) -> None:
+    from matplotlib.collections import LineCollection
+    from mpl_toolkits.mplot3d.art3d import Line3DCollection  # type: ignore[import-untyped]
+
+    kind: Any = Line3DCollection if len(shown) == 3 else LineCollection
+    add = ax.add_collection3d if len(shown) == 3 else ax.add_collection
+    width = 2.2 if len(antenna.wires) < 20 else 1.2
+    if solution is None:
+        pieces = np.concatenate([_pieces(wire) for wire in antenna.wires])
+        add(kind(pieces[..., shown] / scale, linewidths=width, colors="C0", capstyle="round"))
+        return
+    wires = [_current.sampled(solution, n) for n in range(len(antenna.wires))]
+    pieces = np.concatenate([_pieces(wire.points) for wire in wires])
+    sizes = np.concatenate([_pieces(np.abs(wire.current)).mean(axis=1) for wire in wires])
+    amperes, unit = _axes.unit_for(sizes.max(), "A")
+    lines = kind(pieces[..., shown] / scale, linewidths=width, cmap="viridis", capstyle="round")
+    lines.set(array=sizes / amperes, clim=(0, sizes.max() / amperes or 1), zorder=2)
+    add(lines)
+    pad = 0.1 if len(shown) == 3 else 0.03
+    ax.figure.colorbar(lines, ax=ax, label=f"|I| ({unit})", shrink=0.7, pad=pad)
+
+
+def _pieces(values: Floats) -> Floats:
+    return np.stack([values[:-1], values[1:]], axis=1)
+
+
+def _draw_ports(ax: Any, places: Floats) -> None:
+    if len(places):
+        ax.plot(*places.T, "o", color=_axes.PORT, markersize=5, label="port", zorder=5)
+    if 1 < len(places) <= _MOST_NUMBERED_PORTS:
+        for number, place in enumerate(places):
+            ax.text(*place, f" {number}", color=_axes.PORT, va="bottom", zorder=6)
+
+
+def _draw_surface(ax: Any, low: Floats, high: Floats, label: str) -> None:
+    if len(low) == 2:
+        ax.axhspan(low[1], 0, color=_axes.MATERIAL, zorder=0, label=label)
+        return
+    x, y = np.meshgrid([low[0], high[0]], [low[1], high[1]])
+    style = {"color": _axes.MATERIAL, "alpha": 0.6, "shade": False, "edgecolor": "#b9a77f"}
+    ax.plot_surface(x, y, 0 * x, zorder=0, label="surface, z = 0", **style)
