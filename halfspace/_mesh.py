@@ -16,7 +16,7 @@ from ._errors import ModelError
 from ._gaps import Gaps
 from ._media import Medium, PerfectGround
 from ._spacing import Marks, Spacing
-from ._topology import Route, Topology
+from ._topology import Route, Topology, as_array
 
 # Horizontal segments at one height get a table in ρ alone, if there are enough to repay it.
 _LEVEL_SEGMENTS = 48
@@ -81,7 +81,8 @@ class Mesh:
             for end, point in ((0.0, route.points[0]), (route.length, route.points[-1])):
                 if end not in route.junctions and not (self._grounded and point[2] == 0):
                     marks.free_ends.append(end)
-            if spacing.eps != 1 or self._grounded:
+            meets_surface = route.lowest <= 0 <= route.highest and route.lowest < route.highest
+            if meets_surface and (spacing.eps != 1 or self._grounded):
                 for distance in _surface_meetings(route):
                     size = spacing.size(route, distance, longest) / 8
                     marks.require(marks.near(distance, 4 * route.tolerance), size)
@@ -128,7 +129,7 @@ class Mesh:
         self._first = np.cumsum([0, *counts])
         self.wire = np.repeat(np.arange(len(counts)), counts)
         self.radius = np.repeat([route.wire.radius for route in routes], counts)
-        self.start, self.stop = np.array(starts), np.array(stops)
+        self.start, self.stop = as_array(starts), as_array(stops)
         step = self.stop - self.start
         self.length = np.sqrt((step * step).sum(axis=1))
         for n, route in enumerate(routes):
@@ -243,15 +244,17 @@ def _common_point(routes: list[Route], members: list[tuple[int, float]]) -> Poin
 def _node_points(route: Route, nodes: list[float]) -> list[Point]:
     if len(nodes) == len(route.points) and not route.wire.smooth:
         return list(route.points)
-    points = [route.at(distance) for distance in nodes]
+    points = [route.at(distance) for distance in nodes] if len(nodes) < 30 else route.along(nodes)
     if route.wire.smooth and len(nodes) > 2:
         # Chords cut corners. Moving each node out by a third of their sag restores the length.
         array = np.array(points)
-        middles = [route.at((a + b) / 2) for a, b in pairwise(nodes)]
+        middles = route.along([(a + b) / 2 for a, b in pairwise(nodes)])
         sag = middles - (array[1:] + array[:-1]) / 2
         moved = array[1:-1] + (sag[1:] + sag[:-1]) / 6
         crossing = moved[:, 2] * array[1:-1, 2] <= 0
         moved[crossing, 2] = array[1:-1][crossing, 2]
         moved[np.abs(array[1:-1, 2]) <= route.level, 2] = 0
         points[1:-1] = map(tuple, moved.tolist())
+    if route.lowest == route.highest:
+        return points
     return [(x, y, z if abs(z) > route.level else 0.0) for x, y, z in points]

@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _memory
 from ._curves import turns
-from ._topology import Route
+from ._topology import Route, as_array
 
 SEGMENTS_PER_WAVELENGTH = 12
 # A segment may be longer than the size asked for at a point by this part of its distance from it.
@@ -72,8 +72,8 @@ class Spacing:
 
     def shortened(self, route: Route, nodes: list[float]) -> tuple[list[float], float]:
         """Nodes with no segment over a quarter wave, and the longest that was, in wavelengths."""
-        shortest_wave = 2 * math.pi / (self.k0 * math.sqrt(abs(self.eps)))
-        if max([b - a for a, b in pairwise(nodes)]) < shortest_wave / 6:
+        shortest_wave = self.wavelength_at(route.lowest, route.wire.radius)
+        if max([b - a for a, b in pairwise(nodes)]) <= shortest_wave / 5:
             return nodes, 0.0
         split, longest = [0.0], 0.0
         for start, stop in pairwise(nodes):
@@ -134,7 +134,7 @@ class Spacing:
 
     def _along_curve(self, route: Route, fixed: list[float], wanted: list[float]) -> list[float]:
         distances = np.array(route.distances)
-        bend = turns(np.array(route.points)) * 2 / (distances[2:] - distances[:-2])
+        bend = turns(as_array(route.points)) * 2 / (distances[2:] - distances[:-2])
         probes = np.linspace(0, route.length, 33)
         caps = [self.size(route, s, math.inf) for s in probes.tolist()]
         nodes = [0.0]

@@ -1,7 +1,8 @@
 """What the matrix fill and the Green's functions share in their use of the compiled tables."""
 
 from ._errors import ToleranceError
-from ._kernels.table import Failure, Table
+from ._kernels.cells import Failure
+from ._kernels.table import Table
 
 Range = tuple[float, float]
 Corner = tuple[float, float, float]
@@ -24,5 +25,5 @@ def corners(rho: Range, z: Range, z_source: Range) -> tuple[Corner, Corner]:
 def raise_on_failure(table: Table) -> None:
     if table.failure:
         raise ToleranceError(
-            f"the Sommerfeld integrals cannot be tabulated to the tolerance: {_REASONS[table.failure]}"
+            f"the Sommerfeld integrals cannot be tabulated to the tolerance: {_REASONS[Failure(table.failure)]}"
         )

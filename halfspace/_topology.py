@@ -3,14 +3,16 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
+from operator import sub
 
 import numpy as np
 
 from . import _arguments as check
 from ._antenna import Antenna
-from ._arguments import Point
+from ._arguments import Floats, Point
 from ._errors import ModelError
 from ._kernels.proximity import close_pairs
 from ._parts import Wire
@@ -30,6 +32,8 @@ class Route:
     tolerance: float
     # Heights within this of zero are in the surface.
     level: float
+    lowest: float
+    highest: float
     # The junction at each distance where there is one.
     junctions: dict[float, int] = field(default_factory=dict)
 
@@ -42,6 +46,12 @@ class Route:
         t = (distance - self.distances[n - 1]) / (self.distances[n] - self.distances[n - 1])
         (x, y, z), (x1, y1, z1) = self.points[n - 1], self.points[n]
         return x + t * (x1 - x), y + t * (y1 - y), z + t * (z1 - z)
+
+    def along(self, distances: list[float]) -> list[Point]:
+        """As `at`, for many."""
+        known, wanted = np.array(self.distances), np.array(distances)
+        x, y, z = (np.interp(wanted, known, axis).tolist() for axis in as_array(self.points).T)
+        return list(zip(x, y, z, strict=True))
 
     def segment_counts(self) -> list[int]:
         """The user's segments, shared among the straight pieces by length."""
@@ -69,8 +79,8 @@ class Topology:
         self.warnings: list[str] = []
         pieces = [len(route.points) - 1 for route in self.routes]
         self.wire_of = np.repeat(np.arange(len(pieces)), pieces)
-        self.start = np.array([p for route in self.routes for p in route.points[:-1]])
-        step = np.array([p for route in self.routes for p in route.points[1:]]) - self.start
+        self.start = as_array([p for route in self.routes for p in route.points[:-1]])
+        step = as_array([p for route in self.routes for p in route.points[1:]]) - self.start
         self.distance = np.array([d for route in self.routes for d in route.distances[:-1]])
         self.length = np.sqrt((step * step).sum(axis=1))
         self.tangent = step / self.length[:, None]
@@ -96,10 +106,12 @@ class Topology:
         level = max(_ROUNDING * size, 1e-6 * wire.radius)
         if self._nec_ground:
             level = max(level, min(_JOIN * distances[-1] / (wire.segments or 1), wire.radius))
-        if any(0 < abs(z) <= level for _, _, z in points):
+        heights = {z for _, _, z in points}
+        if any(0 < abs(z) <= level for z in heights):
             points = tuple((x, y, z if abs(z) > level else 0.0) for x, y, z in points)
             distances = [0.0, *accumulate(map(math.dist, points, points[1:]))]
-        shortest = min([b - a for a, b in pairwise(distances)])
+            heights = {z for _, _, z in points}
+        shortest = min(map(sub, distances[1:], distances))
         if shortest <= 10 * _ROUNDING * size:
             raise ModelError(
                 f"{wire.name} has a piece of zero length, to within the rounding of its "
@@ -109,7 +121,7 @@ class Topology:
             tolerance = _JOIN * min(shortest, distances[-1] / wire.segments)
         else:
             tolerance = min(max(_JOIN * wire.radius, 1e-9 * size), 0.1 * shortest)
-        return Route(wire, points, distances, max(tolerance, _ROUNDING * size), level)
+        return Route(wire, points, distances, max(tolerance, _ROUNDING * size), level, min(heights), max(heights))
 
     def _join(self, pairs: list[tuple[int, int, float, float, float]]) -> None:
         wire_of, distance, length = (
@@ -245,6 +257,11 @@ class Topology:
         """How far from the axis a point still counts as on the wire."""
         sag = 0.005 * float(self.length[piece]) if route.wire.smooth else 0
         return max(route.wire.radius, route.tolerance, sag)
+
+
+def as_array(points: Sequence[Point]) -> Floats:
+    """Several times quicker than np.array."""
+    return np.fromiter(chain.from_iterable(points), float, 3 * len(points)).reshape(-1, 3)
 
 
 def _overlap(first: Route, second: Route, distance: float) -> ModelError:

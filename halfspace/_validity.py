@@ -17,8 +17,7 @@ THICKEST = 0.2
 
 def circumference(route: Route, spacing: Spacing) -> float:
     """In guided wavelengths, where those are shortest."""
-    lowest = min([z for _, _, z in route.points])
-    return 2 * math.pi * route.wire.radius / spacing.wavelength_at(lowest, route.wire.radius)
+    return 2 * math.pi * route.wire.radius / spacing.wavelength_at(route.lowest, route.wire.radius)
 
 
 def of_geometry(topology: Topology, gaps: Gaps, medium: Medium, spacing: Spacing) -> list[str]:
@@ -37,7 +36,7 @@ def of_geometry(topology: Topology, gaps: Gaps, medium: Medium, spacing: Spacing
                 f"{wire.name} is only {route.length / wire.radius:.2g} radii long, so it is no "
                 "thin wire and its end caps, which are not modelled, matter; check the units"
             )
-        if isinstance(medium, PerfectGround):
+        if isinstance(medium, PerfectGround) and route.lowest <= 0:
             _require_above_ground(route)
         if isinstance(medium, PerfectGround) or spacing.eps != 1:
             embedded += _partly_embedded(route)
@@ -63,13 +62,15 @@ def _require_above_ground(route: Route) -> None:
 def _partly_embedded(route: Route) -> Iterator[str]:
     wire = route.wire
     radius = wire.jacket.radius if wire.jacket else wire.radius
+    if route.lowest >= radius or route.highest <= -radius or route.lowest == route.highest == 0:
+        return
     inside = 0.0
     for n, ((_, _, z0), (_, _, z1)) in enumerate(pairwise(route.points)):
         low, high = (z0, z1) if z0 < z1 else (z1, z0)
         if low < radius and high > -radius and (low or high):
             share = (min(high, radius) - max(low, -radius)) / (high - low) if high > low else 1
             inside += share * (route.distances[n + 1] - route.distances[n])
-    height = max([abs(z) for _, _, z in route.points]) if inside else 0
+    height = max(route.highest, -route.lowest)
     if inside > 50 * radius or (inside > route.length / 2 and route.length > 3 * height):
         yield (
             f"{wire.name} is partly embedded: its axis is within its radius of the surface but "

@@ -15,7 +15,7 @@ cdef extern from "simd.h" nogil:
     lanes negate_if_odd "hs_negate_if_odd"(lanes x, lanes rounded)
     lanes scale_by_power "hs_scale_by_power"(lanes x, lanes rounded)
     lanes exponent "hs_exponent"(lanes x)
-    void transpose "hs_transpose"(lanes* rows)
+    void transpose "hs_transpose"(const lanes* given, lanes* rows)
     void* allocate "hs_allocate"(size_t size)
     void release "hs_release"(void* p)
 

@@ -65,8 +65,9 @@ static CYTHON_INLINE hs_lanes hs_exponent(hs_lanes x) {
 #endif
 
 /* Three rounds of interleaving transpose eight vectors. */
-static CYTHON_INLINE void hs_transpose(hs_lanes *rows) {
+static CYTHON_INLINE void hs_transpose(const hs_lanes *given, hs_lanes *rows) {
     hs_lanes next[8];
+    for (int i = 0; i < 8; i++) rows[i] = given[i];
     for (int round = 0; round < 3; round++) {
         for (int i = 0; i < 4; i++) {
             next[2 * i] = HS_PICK(rows[i], rows[i + 4], 0, 8, 1, 9, 2, 10, 3, 11);

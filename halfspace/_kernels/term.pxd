@@ -1,10 +1,11 @@
 # One term of the mixed-potential kernels between two layers of segments, and its evaluation.
 
+from halfspace._kernels.cells cimport Tree
 from halfspace._kernels.lanes cimport (
-    LANES, cis, clanes, csplat, lanes, pair, plus_scaled, scaled, splat, subtract, times,
+    LANES, add, cis, clanes, csplat, lanes, pair, plus_scaled, scaled, splat, subtract, times,
     transpose, vabs, vexp, vsqrt,
 )
-from halfspace._kernels.table cimport Tree, look_up
+from halfspace._kernels.table cimport look_up
 
 cdef enum:
     # The most vectors of points that one call of `evaluate` takes: 64, and a little so
@@ -73,7 +74,7 @@ cdef inline void evaluate(const Term* term, int count, const Points* points, lan
     cdef lanes distance[MOST_POINTS]
     cdef lanes found[MOST_POINTS * LANES]
     cdef lanes rise, over
-    cdef lanes* values
+    cdef lanes values[LANES]
     cdef double k0_squared = term.k0 * term.k0
     cdef clanes wave, u, v, zero = csplat(0), charge = csplat(term.wave.charge)
     cdef clanes current = current_weight(term, &term.wave, horizontal, vertical)
@@ -102,11 +103,13 @@ cdef inline void evaluate(const Term* term, int count, const Points* points, lan
         if not term.has_wave:
             out[n].charge = zero
             out[n].current = zero
-        values = found + n * LANES
-        transpose(values)
+        transpose(found + n * LANES, values)
         over = inverse_distance[n]
         u = pair(values[0], values[1])
         v = pair(values[2], values[3])
+        if term.table.is_paired:
+            u = add(u, pair(values[4], values[5]))
+            v = add(v, pair(values[6], values[7]))
         out[n].charge = plus_scaled(out[n].charge, v, over)
         out[n].current = plus_scaled(out[n].current, u, -k0_squared * horizontal * over)
         if term.has_vertical:
