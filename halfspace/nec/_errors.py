@@ -8,9 +8,10 @@ MAX_EXPRESSION_DEPTH = 50
 # 4nec2 shorts a line with an admittance of 1e99.
 MAX_MAGNITUDE = 1e100
 MAX_SEGMENTS = 20_000
-# These two keep many cards that each touch every segment from taking quadratic time.
+# These three keep many cards that each touch every segment from taking quadratic time.
 MAX_WIRE_MOVES = 1_000_000
 MAX_SEGMENT_LOADS = 1_000_000
+MAX_SEGMENTS_IN_ALL_SETUPS = 5_000_000
 MAX_RUNS = 100_000
 MAX_POINTS_PER_CARD = 2_000_000
 MAX_FIELD_POINTS = 20_000_000

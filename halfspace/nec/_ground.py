@@ -1,6 +1,7 @@
 """GN cards, and what happens where wires meet the ground."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 from .._arguments import Point, show
@@ -74,9 +75,16 @@ def meet(
     pieces: list[Piece], ground: Ground, connected: bool, warnings: list[str]
 ) -> tuple[list[Piece], Ground]:
     """The wires with their grounded ends put exactly on the surface, and the ground to use."""
-    if ground == NO_GROUND:
+    if ground == NO_GROUND and not connected:
         return pieces, ground
     feet, sunken = _feet(pieces)
+    if ground == NO_GROUND:
+        if feet and not sunken:
+            warnings.append(
+                "GE 1 connects wires to the ground, but no GN card gives one, so the model is in "
+                "free space and its ends at z = 0 are open; add GN 1 or GN 2 above the requests"
+            )
+        return pieces, ground
     if isinstance(ground.currents, PerfectGround) and sunken:
         raise error_at(
             sunken.line,
@@ -136,17 +144,30 @@ def _feet(pieces: list[Piece]) -> tuple[dict[Point, Piece], Piece | None]:
             low.append(piece)
             if sunken is None and bottom[2] <= 0:
                 sunken = piece
-    if low:
-        feet = {foot: piece for foot, piece in feet.items() if not _continues(foot, piece, low)}
-    return feet, sunken
+    return (_unsupported(feet, low) if feet and low else feet), sunken
 
 
-def _continues(foot: Point, rising: Piece, low: list[Piece]) -> bool:
-    """Whether a segment of a wire along or under the surface ends at a foot."""
-    reach = JOIN_TOLERANCE * rising.segment_length
-    for piece in low:
-        length = piece.segment_length
-        nearest = min(round(math.dist(piece.start, foot) / (length or 1), 0), piece.segments)
-        if math.dist(piece.node(nearest), foot) <= max(reach, JOIN_TOLERANCE * length):
-            return True
-    return False
+def _unsupported(feet: dict[Point, Piece], low: list[Piece]) -> dict[Point, Piece]:
+    """The feet at which no segment of a wire along or under the surface ends."""
+    nodes = sorted(
+        (_sort_key(node := piece.node(n)), node, JOIN_TOLERANCE * piece.segment_length)
+        for piece in low
+        for n in range(piece.segments + 1)
+    )
+    widest = max(reach for _, _, reach in nodes)
+
+    def continues(foot: Point, own_reach: float) -> bool:
+        key, window = _sort_key(foot), max(widest, own_reach)
+        nearby = range(bisect_left(nodes, (key - window,)), bisect_left(nodes, (key + 2 * window,)))
+        return any(math.dist(nodes[n][1], foot) <= max(own_reach, nodes[n][2]) for n in nearby)
+
+    return {
+        foot: piece
+        for foot, piece in feet.items()
+        if not continues(foot, JOIN_TOLERANCE * piece.segment_length)
+    }
+
+
+def _sort_key(point: Point) -> float:
+    """The distance along a skew direction, on which a grid's points do not pile up."""
+    return 0.53 * point[0] + 0.71 * point[1] + 0.46 * point[2]

@@ -2,13 +2,14 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterator
 from itertools import pairwise
 
 from .._antenna import Antenna
 from .._constants import C0
 from .._errors import ModelError
 from .._gaps import Gaps, PlacedGap
-from .._media import Medium, PerfectGround, permittivity
+from .._media import HalfSpace, Medium, PerfectGround, permittivity
 from .._topology import Route, Topology
 from ._errors import MAX_SEGMENTS
 from ._shapes import Piece
@@ -29,6 +30,7 @@ class Layout:
         gaps = Gaps(antenna, topology, isinstance(medium, PerfectGround))
         self.pieces: list[Piece] = []
         self._warnings, self._segments = warnings, 0
+        self._has_surface = isinstance(medium, HalfSpace)
         self._nodes: list[list[float]] = []
         index = abs(permittivity(medium, frequency)) ** 0.5
         on_wire: dict[int, list[PlacedGap]] = {}
@@ -53,7 +55,9 @@ class Layout:
         step = min(step, route.length / (_SEGMENTS_PER_CURVE if wire.smooth else 5))
         if wire.segments:
             step = route.length / wire.segments
-        corners = _corners(route)
+        corners = sorted(
+            {*_corners(route), *(_crossings(route, gaps) if self._has_surface else ())}
+        )
         cuts = sorted({*corners, *self._edges(route, corners, gaps, step)})
         cuts = [b for a, b in pairwise([-math.inf, *cuts]) if b - a > route.tolerance]
         one_each = wire.segments == len(route.points) - 1 and not wire.smooth
@@ -100,19 +104,24 @@ class Layout:
         return edges
 
 
-def _corners(route: Route) -> list[float]:
-    """The distances at which a segment must end: bends, junctions and the surface."""
+def _corners(route: Route) -> set[float]:
+    """The distances at which a segment must end: bends and junctions."""
     wire, points, distances = route.wire, route.points, route.distances
     corners = {0.0, route.length, *route.junctions}
-    for n in range(1, len(points)):
-        above, below = points[n - 1][2], points[n][2]
-        if above * below < 0:
-            corners.add(
-                distances[n - 1] + (distances[n] - distances[n - 1]) * above / (above - below)
-            )
-        if n + 1 < len(points) and not wire.smooth:
-            chord = math.dist(points[n - 1], points[n + 1])
-            bent = chord < (1 - _STRAIGHT) * (distances[n + 1] - distances[n - 1])
-            if bent or wire.segments or (below == 0 and above != 0):
-                corners.add(distances[n])
-    return sorted(corners)
+    for n in () if wire.smooth else range(1, len(points) - 1):
+        chord = math.dist(points[n - 1], points[n + 1])
+        if wire.segments or chord < (1 - _STRAIGHT) * (distances[n + 1] - distances[n - 1]):
+            corners.add(distances[n])
+    return corners
+
+
+def _crossings(route: Route, gaps: list[PlacedGap]) -> Iterator[float]:
+    """Where a wire passes through the surface, unless that is inside a gap."""
+    heights = [point[2] for point in route.points]
+    for (z, next_z), (start, stop) in zip(
+        pairwise(heights), pairwise(route.distances), strict=True
+    ):
+        if z != 0 and z * next_z <= 0:
+            at = start + (stop - start) * z / (z - next_z)
+            if all(abs(at - gap.centre) > gap.width / 2 + route.tolerance for gap in gaps):
+                yield at

@@ -6,7 +6,13 @@ from dataclasses import dataclass, field
 from .._media import HalfSpace
 from . import _ground, _loads, _requests
 from ._cards import GEOMETRY, Card, Reader
-from ._errors import MAX_FIELD_POINTS, MAX_RUNS, MAX_SEGMENT_LOADS, DeckError
+from ._errors import (
+    MAX_FIELD_POINTS,
+    MAX_RUNS,
+    MAX_SEGMENT_LOADS,
+    MAX_SEGMENTS_IN_ALL_SETUPS,
+    DeckError,
+)
 from ._geometry import Geometry
 from ._ground import Ground
 from ._requests import PlaneWave, Request
@@ -130,6 +136,7 @@ class _Controls:
         # The first card of each group that no run has used yet.
         self._unused: dict[str, Card] = {}
         self._job: Job | None = None
+        self._untuned_job: Job | None = None
         self._has_cliff_pattern = False
         self._nec5 = False
 
@@ -148,6 +155,12 @@ class _Controls:
             self._previous = "NT" if card.name == "TL" else card.name
         if self._job is None or self._requests:
             self._execute(cards[-1] if cards else None)
+        elif self._job is self._untuned_job and "FR" in self._unused:
+            # xnec2c applies such a card, and nobody who wrote one wants only the default.
+            message = "it comes after the requests, so they are answered again at its frequencies"
+            self._warnings.append(self._unused["FR"].note(message))
+            self._requests = self._job.patterns + self._job.near_fields
+            self._execute(self._unused["FR"])
         for card in self._unused.values():
             self._warnings.append(
                 card.note(
@@ -289,7 +302,6 @@ class _Controls:
     def _start_job(self, card: Card | None) -> None:
         program = self._program
         if self._frequencies is None:
-            self._frequencies = (DEFAULT_FREQUENCY,)
             message = "no FR card comes before the solve, so it is at NEC-2's default, 299.8 MHz"
             self._warnings.append(message)
         if self._job is None or self._unused.keys() - {"FR"}:
@@ -297,7 +309,7 @@ class _Controls:
             if not program.setups or setup != program.setups[-1]:
                 program.setups.append(setup)
         self._unused.clear()
-        job = Job(len(program.setups) - 1, self._frequencies)
+        job = Job(len(program.setups) - 1, self._frequencies or (DEFAULT_FREQUENCY,))
         if not self._job or (job.setup, job.frequencies) != (
             self._job.setup,
             self._job.frequencies,
@@ -307,8 +319,10 @@ class _Controls:
             program.runs += runs
             program.jobs.append(job)
             self._job = job
+            self._untuned_job = None if self._frequencies else job
 
     def _setup(self, card: Card | None) -> Setup:
+        self._program.spend(card, "segments", self._structure.size, MAX_SEGMENTS_IN_ALL_SETUPS)
         loads = (*self._loads["LD"], *self._loads["IS"])
         if self._job:
             carried = sum(len(load.segments) for load in loads) + len(self._links)

@@ -105,6 +105,11 @@ def test_runs_come_in_nec2c_order(nec2c):
     np.testing.assert_allclose([r.impedance for r in runs], theirs, rtol=0.03)
 
 
+def test_a_request_before_the_only_fr_card_is_answered_at_both_frequencies():
+    runs = run(DIPOLE + FEED + CUT + "FR 0 1 0 0 250").runs
+    assert [(r.frequency, len(r.patterns)) for r in runs] == [(299.8e6, 1), (250e6, 1)]
+
+
 def test_a_trap_is_a_lossy_coil_across_a_capacitor():
     omega = 2 * math.pi * 300e6
     trap = 1 / (1 / (omega * 2e-8 * (1j + 1 / 80)) + 1j * omega * 5e-12)
@@ -175,6 +180,7 @@ def test_mininec_ground_matches_nec2cs_cliff_of_no_size(nec2c):
 def test_only_a_bare_contact_falls_back_to_mininec():
     assert "stake or radials" in warned(MONOPOLE.format(1, 2))
     assert not warned(MONOPOLE.format(1, 3))
+    assert "in free space" in warned(MONOPOLE.format(1, -1))
     assert "not connected" in warned(MONOPOLE.format(0, 2))
     for below in ("GW 2 4 0 0 0 0 0 -2 .005\n", "GW 2 8 -5 0 0 5 0 0 .005\n"):
         deck = hs.nec.read(text=below + MONOPOLE.format(1, 2))

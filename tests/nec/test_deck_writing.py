@@ -60,6 +60,7 @@ def phased():
         (fed(dipole()), hs.FreeSpace()),
         (fed(dipole()), hs.HalfSpace(10, loss_tangent=0.2)),
         (fed(dipole(jacket=hs.Jacket(radius=3e-4, eps_r=2))), hs.FreeSpace()),
+        (fed(dipole()).moved((0, 0, -0.3)).rotated(90, axis=(0, 1, 0)), hs.FreeSpace()),
         (loaded(), hs.FreeSpace()),
         (monopole(), hs.PerfectGround()),
         (loop(), hs.FreeSpace()),
@@ -80,6 +81,15 @@ def test_a_junction_part_way_along_a_wire_is_kept():
     antenna, ground = monopole(hat=True), hs.PerfectGround()
     (again,) = hs.nec.run(text=hs.nec.write(None, antenna, ground, HERTZ)).runs
     assert again.impedance == pytest.approx(hs.solve(antenna, ground, HERTZ).impedance, rel=0.03)
+
+
+def test_a_gap_across_the_surface_stays_where_it_is():
+    antenna, soil = hs.Antenna(), hs.HalfSpace(10, 0.01)
+    antenna.add_wire([(0, 0, -2), (0, 0, 0), (0, 0, 15)], radius=0.01)
+    antenna.add_port((0, 0, 0), gap=0.5)
+    with pytest.warns(hs.ModelWarning, match="under the surface"):
+        text = hs.nec.write(None, antenna, soil, 5e6)
+    assert hs.nec.read(text=text).antenna.ports[0].at == pytest.approx((0, 0, 0), abs=1e-8)
 
 
 def test_a_deck_survives_the_round_trip(tmp_path):

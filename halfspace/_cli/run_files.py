@@ -1,0 +1,143 @@
+"""The files that `halfspace run` writes. CSV holds numbers only, and none of the deck's text."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _touchstone
+from .._errors import ModelError
+from .._files import write_whole
+from ..nec import Results, Run
+from ..nec._results import NULL_DB
+
+Columns = dict[str, ArrayLike]
+
+
+def write(
+    results: Results,
+    files: dict[str, Path],
+    setup: int | None,
+    progress: Callable[[int, int], None],
+) -> None:
+    """Whatever can be refused is tried before the first file is written."""
+    texts = {
+        files[name]: _csv(results, columns, missing, progress)
+        for name, (columns, missing) in _TABLES.items()
+        if name in files
+    }
+    if "touchstone" in files:
+        hertz, s = results._scattering(setup)
+        _touchstone.require_suffix(files["touchstone"], s.shape[1])
+    if "plot" in files:
+        _plot(results, files["plot"], setup)
+    if "touchstone" in files:
+        _touchstone.write(files["touchstone"], hertz, s, results.z0, comments=results.comments)
+    for path, text in texts.items():
+        write_whole(path, text)
+
+
+def _plot(results: Results, path: Path, setup: int | None) -> None:
+    from .._sweep import sweep
+    from .figure import save_overview
+
+    driven = [run for run in results.runs if run.sources]
+    runs = [run for run in driven if run.setup == (driven[0].setup if setup is None else setup)]
+    if not runs:
+        raise ModelError("--plot needs a setup that exists and has a source, not a plane wave")
+    best = min(runs, key=lambda run: run.sources[0].swr)
+    hertz = sorted({run.frequency for run in runs})
+    band = best._sweep[0] if best._sweep else None
+    if len(hertz) > 1 and (band is None or len(band.f) < len(hertz)):
+        model = best._model
+        band = sweep(
+            model.antenna, model.ground.currents, hertz, refine=results._refine, z0=results.z0
+        )
+    save_overview(path, best.solution, band, title=next(iter(results.comments), ""))
+
+
+def _csv(
+    results: Results,
+    columns_of: Callable[[Run], Iterable[Columns]],
+    missing: str,
+    progress: Callable[[int, int], None],
+) -> str:
+    lines: list[str] = []
+    has_wave = any(run.incidence_deg for run in results.runs)
+    for n, run in enumerate(results.runs):
+        theta, phi = run.incidence_deg or (math.nan, math.nan)
+        wave = {"from_theta_deg": theta, "from_phi_deg": phi} if has_wave else {}
+        for own in columns_of(run):
+            columns = {"frequency_hz": run.frequency, "setup": run.setup, **wave, **own}
+            if not lines:
+                lines.append(",".join(columns))
+            rows = np.column_stack(np.broadcast_arrays(*columns.values())).tolist()
+            lines += [
+                ",".join([f"{x:.12g}" if math.isfinite(x) else "" for x in row]) for row in rows
+            ]
+        progress(n + 1, len(results.runs))
+    if not lines:
+        raise ModelError(missing)
+    return "\n".join(lines) + "\n"
+
+
+def _parts(name: str, values: ArrayLike) -> Columns:
+    return {
+        f"{name}_real": np.real(np.asarray(values)),
+        f"{name}_imag": np.imag(np.asarray(values)),
+    }
+
+
+def _positions(points: np.ndarray) -> Columns:
+    return {f"{axis}_m": points[:, n] for n, axis in enumerate("xyz")}
+
+
+def _sweep_columns(run: Run) -> Iterator[Columns]:
+    gain = math.nan if run.max_gain_dbi is None else max(run.max_gain_dbi, NULL_DB)
+    for source in run.sources:
+        yield {
+            "tag": source.tag,
+            "segment": source.segment,
+            "resistance_ohm": source.impedance.real,
+            "reactance_ohm": source.impedance.imag,
+            "swr": source.swr,
+            "max_gain_dbi": gain,
+        }
+
+
+def _pattern_columns(run: Run) -> Iterator[Columns]:
+    for pattern in run.patterns:
+        gain, section = pattern.gain_dbi, pattern.cross_section
+        yield {
+            "theta_deg": pattern.theta_deg,
+            "phi_deg": pattern.phi_deg,
+            "gain_dbi": math.nan if gain is None else np.maximum(gain, NULL_DB),
+            "cross_section_m2": math.nan if section is None else section,
+            **_parts("e_theta", pattern.e_theta),
+            **_parts("e_phi", pattern.e_phi),
+        }
+
+
+def _current_columns(run: Run) -> Iterator[Columns]:
+    along = run.currents
+    place: Columns = {"tag": along.tag, "segment": along.segment}
+    yield place | _positions(along.points) | _parts("current", along.current)
+
+
+def _field_columns(run: Run) -> Iterator[Columns]:
+    for near in run.near_fields:
+        columns = _positions(near.points)
+        for name, vectors in (("e", near.e), ("h", near.h)):
+            for n, axis in enumerate("xyz"):
+                columns |= _parts(name + axis, vectors[:, n])
+        yield columns
+
+
+_TABLES = {
+    "csv": (_sweep_columns, "--csv needs a source, and the deck has only a plane wave"),
+    "pattern_csv": (_pattern_columns, "--pattern-csv needs a pattern; add an RP card to the deck"),
+    "currents_csv": (_current_columns, "--currents-csv found no currents"),
+    "fields_csv": (_field_columns, "--fields-csv needs near fields; add an NE or NH card"),
+}
