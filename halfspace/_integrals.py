@@ -1,7 +1,7 @@
 """Families of Sommerfeld integrals at arrays of points, by integration or from tables."""
 
 import math
-from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,9 @@ from ._kernels.sommerfeld import Family
 from ._kernels.table import Table
 from ._media import Medium, PerfectGround
 from ._tables import Range
+
+# The family, and whether the observer and the source are below the surface.
+Kind = tuple[Family, bool, bool]
 
 
 class Integrals:
@@ -37,50 +40,27 @@ class Integrals:
         out = np.empty((len(rho), 3), complex)
         if not len(rho):
             return out
-        below, source_below = z < 0, z_source < 0
-        if below.all() == below.any() and source_below.all() == source_below.any():
-            self._on_sides(family, bool(below[0]), bool(source_below[0]), rho, z, z_source, out)
+        sides, source_sides = _sides(z), _sides(z_source)
+        if len(sides) == len(source_sides) == 1:
+            self._fill((family, sides[0], source_sides[0]), rho, z, z_source, out)
             return out
-        for side in (False, True):
-            for source_side in (False, True):
-                chosen = np.flatnonzero((below == side) & (source_below == source_side))
-                out[chosen] = self(family, rho[chosen], z[chosen], z_source[chosen])
+        for below, source_below in product(sides, source_sides):
+            chosen = np.flatnonzero(((z < 0) == below) & ((z_source < 0) == source_below))
+            out[chosen] = self(family, rho[chosen], z[chosen], z_source[chosen])
         return out
 
-    def _on_sides(
-        self, family: Family, below: bool, source_below: bool,
-        rho: Floats, z: Floats, z_source: Floats, out: Complexes,
-    ) -> None:  # fmt: skip
+    def _fill(self, kind: Kind, rho: Floats, z: Floats, z_source: Floats, out: Complexes) -> None:
         def task(first: int, last: int) -> None:
-            here, there = z[first:last], z_source[first:last]
-            up, down = np.zeros((2, last - first))
-            for height, is_below in ((here, below), (there, source_below)):
-                if is_below:
-                    down -= height
-                else:
-                    up += height
-            evaluate(np.ascontiguousarray(rho[first:last]), up, down, out[first:last])
+            rows = rho[first:last], z[first:last], z_source[first:last]
+            failed = sommerfeld.integrate(self.k0, self.eps, *kind, self.rtol, *rows, out[first:last])
+            if failed >= 0:
+                at = ", ".join(f"{row[failed]:g}" for row in rows)
+                raise ToleranceError(
+                    f"rtol = {self.rtol:g} cannot be met at (rho, z, z_source) = ({at}): either "
+                    f"rounding errors are larger, so loosen it, or {_tables.TOO_FAR}"
+                )
 
-        evaluate, step, threads = self._evaluator(family, below, source_below)
-        _threads.run(task, _threads.ranges(len(rho), step), threads)
-
-    def _evaluator(self, family: Family, below: bool, source_below: bool) -> tuple[Any, int, int]:
-        """What fills out[point, 3] from (ρ, height, depth), the points to a task, and threads."""
-        return partial(self._integrate, family, below, source_below), 256, _threads.count()
-
-    def _integrate(
-        self, family: Family, below: bool, source_below: bool,
-        rho: Floats, up: Floats, down: Floats, out: Complexes,
-    ) -> None:  # fmt: skip
-        failed = sommerfeld.integrate(
-            self.k0, self.eps, family, below, source_below, self.rtol, rho, up, down, out
-        )
-        if failed >= 0:
-            raise ToleranceError(
-                f"rtol = {self.rtol:g} cannot be met at ρ = {rho[failed]:g} m, |z| + |z_source| = "
-                f"{up[failed] + down[failed]:g} m: either rounding errors are larger, so loosen "
-                f"it, or {_tables.TOO_FAR}"
-            )
+        _threads.run(task, _threads.ranges(len(rho), 256), _threads.count())
 
 
 class TabulatedIntegrals(Integrals):
@@ -91,7 +71,7 @@ class TabulatedIntegrals(Integrals):
     ) -> None:
         super().__init__(medium, frequency, rtol)
         self.rho, self.z, self.z_source = rho, z, z_source
-        self._tables: dict[tuple[Family, bool, bool], Table] = {}
+        self._tables: dict[Kind, Table] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_tables": {}}
@@ -107,18 +87,22 @@ class TabulatedIntegrals(Integrals):
                     f"{most:g} m; make a larger table"
                 )
 
-    def _evaluator(self, family: Family, below: bool, source_below: bool) -> tuple[Any, int, int]:
-        key = family, below, source_below
-        if key not in self._tables:
-            box = _tables.corners(self.rho, _side(self.z, below), _side(self.z_source, source_below))
-            self._tables[key] = Table(self.k0, self.eps, *key, self.rtol, *box)
-        table = self._tables[key]
-
-        def evaluate(rho: Floats, up: Floats, down: Floats, out: Complexes) -> None:
-            table.evaluate(rho, up, down, out)
+    def _fill(self, kind: Kind, rho: Floats, z: Floats, z_source: Floats, out: Complexes) -> None:
+        if kind not in self._tables:
+            heights = _side(self.z, kind[1]), _side(self.z_source, kind[2])
+            box = _tables.corners(self.rho, *heights)
+            self._tables[kind] = Table(self.k0, self.eps, *kind, self.rtol, *box)
+        table = self._tables[kind]
+        # In pieces, so that Ctrl-C need not wait.
+        for first, last in _threads.ranges(len(rho), 4096):
+            table.evaluate(rho[first:last], z[first:last], z_source[first:last], out[first:last])
             _tables.raise_on_failure(table)
 
-        return evaluate, 8192, 1
+
+def _sides(heights: Floats) -> list[bool]:
+    """Whether there are points at or above the surface (False), and below it (True)."""
+    distinct = heights if heights.strides[0] else heights[:1]
+    return [False] * bool(distinct.max() >= 0) + [True] * bool(distinct.min() < 0)
 
 
 def _side(heights: Range, below: bool) -> Range:

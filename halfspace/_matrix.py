@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import _tables, _threads
+from . import _memory, _tables, _threads
 from ._arguments import Complexes, Indices
 from ._basis import Basis
 from ._constants import ETA0
@@ -119,7 +119,7 @@ def fill(basis: Basis, kernel: Kernel, threads: int) -> Complexes:
     columns = mesh.start, mesh._tangent, mesh.length[:, None], mesh.radius[:, None], basis.k[:, None]
     segments = np.concatenate(columns, axis=1)[np.concatenate(padded)]
     terms = kernel.terms(mesh)
-    matrix = np.zeros((mesh.unknowns, mesh.unknowns + 1), complex)
+    matrix = _memory.zeros(mesh.unknowns, mesh.unknowns + 1)
     work = Fill(
         segments,
         np.array(first_blocks, np.intp),

@@ -1,12 +1,16 @@
-"""Refusing a model that cannot fit, before anything is allocated."""
+"""Memory for the matrix: refusing a model that cannot fit, and allocating for one that can."""
 
 import math
 import os
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
+from ._arguments import Complexes
 from ._errors import ModelError
 
+_HUGE_PAGE = 2**21
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -33,3 +37,13 @@ def require(unknowns: float, what: str) -> None:
             f"{needed / 1e9:.3g} GB, and this machine holds {most:.0f}. Check that lengths are in "
             "metres and the frequency is in hertz, or lower refine= or segments="
         )
+
+
+def zeros(rows: int, columns: int) -> Complexes:
+    """Faults on small pages cost as much as the fill, and NumPy asks for huge ones from 4 MB."""
+    size = 16 * rows * columns
+    if size < _HUGE_PAGE // 8:
+        return np.zeros((rows, columns), complex)
+    block = np.zeros(size + 2 * _HUGE_PAGE + 4096, np.uint8)
+    first = -(block.ctypes.data + 4096) % _HUGE_PAGE + 4096
+    return block[first : first + size].view(complex).reshape(rows, columns)

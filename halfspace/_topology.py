@@ -123,29 +123,17 @@ class Topology:
             tolerance = min(max(_JOIN * wire.radius, 1e-9 * size), 0.1 * shortest)
         return Route(wire, points, distances, max(tolerance, _ROUNDING * size), level, min(heights), max(heights))
 
-    def _join(self, pairs: list[tuple[int, int, float, float, float]]) -> None:
-        wire_of, distance, length = (
-            self.wire_of.tolist(),
-            self.distance.tolist(),
-            self.length.tolist(),
-        )
-        starts, tangents = self.start.tolist(), self.tangent.tolist()
+    def _join(self, pairs: list[tuple[int, int, float, float, float, float, float]]) -> None:
+        wire_of, distance = self.wire_of.tolist(), self.distance.tolist()
         touching = []
-        for i, j, along_i, along_j, gap in pairs:
+        for i, j, along_i, along_j, gap, shared, skew in pairs:
             a, b = wire_of[i], wire_of[j]
             first, second = self.routes[a], self.routes[b]
             tolerance = (max if self.is_deck else min)(first.tolerance, second.tolerance)
             s, t = distance[i] + along_i, distance[j] + along_j
             if gap <= tolerance:
-                cosine = sum(p * q for p, q in zip(tangents[i], tangents[j], strict=True))
-                if (1 - cosine * cosine) * min(length[i], length[j]) ** 2 <= 4 * tolerance**2:
-                    offset = sum(
-                        (q - p) * u
-                        for p, q, u in zip(starts[i], starts[j], tangents[i], strict=True)
-                    )
-                    low, high = sorted((offset, offset + cosine * length[j]))
-                    if min(high, length[i]) - max(low, 0) > 4 * tolerance:
-                        raise _overlap(first, second, s)
+                if shared > 4 * tolerance and skew < 0.01 and skew * shared <= 2 * tolerance:
+                    raise _overlap(first, second, s)
                 node_s, node_t = self._node(first, s, tolerance), self._node(second, t, tolerance)
                 if self.is_deck:
                     joins = node_s is not None and node_t is not None

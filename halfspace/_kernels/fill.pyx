@@ -34,8 +34,8 @@ cdef enum:
 # with errors of a few parts in 1e5 at the limit.
 cdef double longest_for_distance[TOP_ORDER + 1]
 cdef double longest_phase[TOP_ORDER + 1]
-longest_for_distance[:] = [0, 0, 0.25, 0.6, 1.0, 1.4, 1.8, 2.2, 2.6]
-longest_phase[:] = [0, 0, 0.4, 1.15, 2.1, 3.2, 4.4, 5.7, 7.0]
+longest_for_distance[:] = [0, 0, 0.3, 0.75, 1.2, 1.7, 2.2, 2.6, 3.0]
+longest_phase[:] = [0, 0, 0.4, 1.2, 2.2, 3.3, 4.5, 5.8, 7.0]
 cdef double NEAR = 2.2
 cdef double gauss_node[TOP_ORDER + 1][TOP_ORDER]
 # Weights that integrate a sinusoid times the polynomial through a rule's nodes, from fine samples.
@@ -87,7 +87,7 @@ cdef inline Shapes* shapes_of(const Model* model, int order, int block) noexcept
 
 cdef dispatched prepare(Model* model) noexcept nogil:
     cdef Shapes fine[FINE_ORDER]
-    cdef Shapes* out
+    cdef Shapes out
     cdef Block* block
     cdef const Segment* segment
     cdef clanes whole
@@ -111,12 +111,14 @@ cdef dispatched prepare(Model* model) noexcept nogil:
                       block.length)
         for order in range(2, TOP_ORDER + 1):
             for i in range(order):
-                out = shapes_of(model, order, b) + i
+                for half in range(2):
+                    out.value[half] = out.slope[half] = splat(0)
                 for n in range(FINE_ORDER):
                     weight = fine_to_rule[first_node(order) + i][n]
                     for half in range(2):
                         out.value[half] = out.value[half] + weight * fine[n].value[half]
                         out.slope[half] = out.slope[half] + weight * fine[n].slope[half]
+                shapes_of(model, order, b)[i] = out
 
 
 cdef inline int order_for(double over_distance, double phase) noexcept nogil:

@@ -32,14 +32,15 @@ cdef double closest_approach(const double* start, const double* tangent, double 
 def close_pairs(const double[:, ::1] start, const double[:, ::1] tangent, const double[::1] length,
                 const double[::1] reach, const Py_ssize_t[::1] wire, const double[::1] distance,
                 Py_ssize_t limit):
-    """Pieces that come within the sum of their reaches, as (i, j, along i, along j, gap), i < j.
+    """Pieces i < j that come within the sum of their reaches.
 
+    Each is (i, j, along i, along j, gap, the length of i that j lies beside, tan of their angle).
     `distance` is where each piece starts along its wire. Pieces that are close only because the
     wire leads straight from one to the other are left out. The search stops at `limit` pairs.
     """
     cdef Py_ssize_t a, b, i, j, count = start.shape[0]
     cdef double along[2]
-    cdef double gap, end
+    cdef double gap, begin, end, cosine, shared, skew
     cdef int axis
     cdef double[:, ::1] low = np.empty((3, count)), high = np.empty((3, count))
     for i in range(count):
@@ -64,15 +65,20 @@ def close_pairs(const double[:, ::1] start, const double[:, ::1] tangent, const 
                                    &start[j, 0], &tangent[j, 0], length[j], along)
             if gap > reach[i] + reach[j]:
                 continue
+            cosine = dot(&tangent[i, 0], &tangent[j, 0])
             if wire[i] == wire[j]:
                 if j == i + 1:
-                    if cosine_between(&tangent[i, 0], &tangent[j, 0]) > -1 + 1e-12:
+                    if cosine > -1 + 1e-12:
                         continue
                 elif fabs(distance[j] + along[1] - distance[i] - along[0]) < 4 * gap:
                     continue
-            pairs.append((i, j, along[0], along[1], gap))
+            begin = dot(&start[j, 0], &tangent[i, 0]) - dot(&start[i, 0], &tangent[i, 0])
+            end = begin + cosine * length[j]
+            shared = smaller(larger(begin, end), length[i]) - larger(smaller(begin, end), 0)
+            skew = sqrt(larger(1 - cosine * cosine - 1e-15, 0)) / (fabs(cosine) + 1e-300)
+            pairs.append((i, j, along[0], along[1], gap, shared, skew))
     return sorted(pairs)
 
 
-cdef inline double cosine_between(const double* a, const double* b) noexcept nogil:
+cdef inline double dot(const double* a, const double* b) noexcept nogil:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

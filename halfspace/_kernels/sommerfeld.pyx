@@ -240,14 +240,15 @@ cdef bint integrate_point(const Integrals* integrals, double rho, double up, dou
 
 
 def integrate(double k0, double complex eps, Family family, bint observer_below, bint source_below,
-              double rtol, const double[::1] rho, const double[::1] up, const double[::1] down,
+              double rtol, const double[:] rho, const double[:] z, const double[:] z_source,
               double complex[:, ::1] out):
     """Fill out[point, 3]. Return the first point that failed, or −1."""
     cdef Integrals integrals = Integrals(k0, eps, family, observer_below, source_below)
     cdef Py_ssize_t i, failed = -1
     with nogil:
         for i in range(rho.shape[0]):
-            if not integrate_point(&integrals, rho[i], up[i], down[i], rtol, &out[i, 0]):
+            if not integrate_point(&integrals, rho[i], larger(z[i], 0) + larger(z_source[i], 0),
+                                   larger(-z[i], 0) + larger(-z_source[i], 0), rtol, &out[i, 0]):
                 failed = i
                 break
     return failed

@@ -8,10 +8,11 @@ What a box holds never depends on the order of the lookups, so threads give iden
 from cpython.pythread cimport PyThread_allocate_lock, PyThread_free_lock
 from libc.math cimport NAN, fabs, hypot, sqrt
 from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
 
 from halfspace._kernels.cells cimport LEAF, SPLIT, TOO_FAR, UNTOUCHED, Cell, build, fell
 from halfspace._kernels.lanes cimport (
-    LANES, dispatched, lane, larger, load, smaller, splat, store, vmax, vmin,
+    LANES, dispatched, larger, load, smaller, splat, store, vmax, vmin,
 )
 from halfspace._kernels.sommerfeld cimport Family, Integrals, integrate_point
 
@@ -153,6 +154,17 @@ cdef void look_up(Tree* tree, int count, const double* rho, const double* up, co
         out[n] = out[n] * hypot(rho[n], up[n] + down[n])
 
 
+cdef dispatched divide_by_distance(int count, const double* rho, const double* up,
+                                   const double* down, lanes* found, double* out) noexcept nogil:
+    cdef double factor[64]
+    cdef int n
+    for n in range(count):
+        factor[n] = 1 / sqrt(rho[n] * rho[n] + (up[n] + down[n]) * (up[n] + down[n]))
+    for n in range(count):
+        found[n] = found[n] * factor[n]
+        memcpy(out + 6 * n, &found[n], 6 * sizeof(double))
+
+
 cdef class Table:
     """One family of integrals between the corners `low` and `high` of (ρ, height, depth)."""
 
@@ -191,24 +203,22 @@ cdef class Table:
     def failure(self):
         return self.tree.failure
 
-    def evaluate(self, const double[::1] rho, const double[::1] up, const double[::1] down,
+    def evaluate(self, const double[:] rho, const double[:] z, const double[:] z_source,
                  double complex[:, ::1] out):
         """Fill out[point, 3] with the integrals."""
         cdef lanes found[64]
-        cdef Py_ssize_t i, first = 0
-        cdef int n, k, count
-        cdef double factor
-        cdef double* row
+        cdef double at[3][64]
+        cdef Py_ssize_t first = 0
+        cdef int n, count
         if self.tree.wanted < 3:
             raise ValueError("this table is for the matrix fill alone")
         with nogil:
             while first < rho.shape[0]:
                 count = min(64, rho.shape[0] - first)
-                look_up(&self.tree, count, &rho[first], &up[first], &down[first], found)
                 for n in range(count):
-                    i = first + n
-                    factor = 1 / sqrt(rho[i] * rho[i] + (up[i] + down[i]) * (up[i] + down[i]))
-                    row = <double*>&out[i, 0]
-                    for k in range(6):
-                        row[k] = lane(found[n], k) * factor
+                    at[0][n] = rho[first + n]
+                    at[1][n] = larger(z[first + n], 0) + larger(z_source[first + n], 0)
+                    at[2][n] = larger(-z[first + n], 0) + larger(-z_source[first + n], 0)
+                look_up(&self.tree, count, at[0], at[1], at[2], found)
+                divide_by_distance(count, at[0], at[1], at[2], found, <double*>&out[first, 0])
                 first += count
