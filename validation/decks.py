@@ -249,26 +249,32 @@ def summarise(title: str, outcomes: list[Outcome]) -> None:
         print(f"  median difference in peak gain: {statistics.median(gaps):.3f} dB, of {len(gaps)}")
 
 
+def refined(path: Path) -> tuple[Answer | None, Answer]:
+    """With refine=3, which keeps the gaps; and on nec2c's tripled deck, which narrows them."""
+    warnings.simplefilter("ignore", hs.ModelWarning)
+    (run,) = hs.nec.run(text="\n".join(plain_cards(path, 3))).runs
+    return with_halfspace(path, True, 3), Answer([s.impedance for s in run.sources], None)
+
+
 def refine_worst(outcomes: list[Outcome], args: argparse.Namespace) -> None:
     compared = sorted((o for o in outcomes if o.theirs), key=lambda o: -o.difference)
     print("\nThe largest differences, and how far each solver moves with three times the segments:")
+    print("  difference | halfspace, same gaps | halfspace | nec2c | difference then | deck")
     for outcome in compared[: args.refine_worst]:
         assert outcome.ours and outcome.theirs
         path = args.folder / outcome.name
-        status, ours = isolated(args.timeout, with_halfspace, path, True, 3)
+        status, result = isolated(args.timeout, refined, path)
         try:
             if status != "solved":
-                raise NotComparable(ours)
+                raise NotComparable(result)
             theirs = with_nec2c(path, args.timeout, 3)
         except NotComparable as reason:
-            print(f"  {outcome.name}: {outcome.difference:.1%}; not refined: {reason}")
+            print(f"  {outcome.difference:.1%} | not refined: {reason} | {outcome.name}")
             continue
-        print(
-            f"  {outcome.name}: {outcome.difference:.1%}, then {distance(ours, theirs):.1%}; "
-            f"halfspace moves {distance(ours, outcome.ours):.1%} ({ohms(outcome.ours)} to "
-            f"{ohms(ours)}), nec2c {distance(theirs, outcome.theirs):.1%} ({ohms(outcome.theirs)} "
-            f"to {ohms(theirs)})"
-        )
+        same_gaps, ours = result
+        pairs = (same_gaps, outcome.ours), (ours, outcome.ours), (theirs, outcome.theirs)
+        shares = [outcome.difference, *(distance(*pair) for pair in pairs), distance(ours, theirs)]
+        print("  " + " | ".join([*(f"{share:.1%}" for share in shares), outcome.name]))
 
 
 def main() -> int:

@@ -140,7 +140,7 @@ class _Writer:
         if jacket := wire.jacket:
             self.warnings.append(
                 "NEC-2 has no insulation, so jackets are written as the inductance per metre that "
-                "slows a wave in air as much"
+                "slows a wave in air as much, which gives only roughly the same impedance"
             )
             eps = complex(jacket.eps_r, -jacket.sigma / (omega * EPS0))
             henries = MU0 / (2 * math.pi) * (1 - 1 / eps) * math.log(jacket.radius / wire.radius)
