@@ -4,6 +4,8 @@ import io
 import os
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .. import plot
 from .._files import require_writable, write_whole
 from .._solution import Solution
@@ -18,6 +20,7 @@ _axes.require_matplotlib()
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
 # An antenna this close to circular on its axis is worth an axial-ratio panel.
 _CIRCULAR_DB = 15
+_MOST_WIRES = 8
 
 
 def checked_format(path: str | os.PathLike[str]) -> str:
@@ -51,7 +54,10 @@ def _overview(solution: Solution, sweep: Sweep | None, title: str) -> "Figure":
     cells = figure.add_gridspec(rows, columns)
     flat = _geometry.plane_of(solution.antenna) is not None
     plot.geometry(solution, ax=figure.add_subplot(cells[0], projection=None if flat else "3d"))
-    plot.current(solution, ax=figure.add_subplot(cells[1]))
+    wires, count = _busiest_wires(solution), len(solution.antenna.wires)
+    currents = plot.current(solution, wires, ax=figure.add_subplot(cells[1]))
+    if len(wires) < count:
+        currents.set_title(f"The {len(wires)} wires of {count} that carry most current", pad=20)
     plot.pattern(solution, ax=figure.add_subplot(cells[2], projection="polar"))
     if circular:
         plot.axial_ratio(solution, ax=figure.add_subplot(cells[panels - 1]))
@@ -63,3 +69,10 @@ def _overview(solution: Solution, sweep: Sweep | None, title: str) -> "Figure":
     heading = f"{words}\nat {_axes.quantity(solution.frequency, 'Hz')}".strip()
     figure.suptitle(heading, parse_math=False, usetex=False)
     return figure
+
+
+def _busiest_wires(solution: Solution) -> list[int]:
+    """As many as one panel can show, by ∫ |I|² ds."""
+    wires = [solution.current(n) for n in range(len(solution.antenna.wires))]
+    weights = [np.abs(w.current[1:] + w.current[:-1]) ** 2 @ np.diff(w.distance) for w in wires]
+    return sorted(np.argsort(weights)[-_MOST_WIRES:].tolist())

@@ -104,7 +104,7 @@ def axial_ratio(
     drawn.set(ylim=(0, _HIGHEST_AXIAL_RATIO_DB), yticks=range(0, _HIGHEST_AXIAL_RATIO_DB + 1, 3))
     drawn.set_xlabel(f"Angle from {'+z' if into == 'air' else '−z'}, in the {into} (°)")
     drawn.grid(alpha=0.3)
-    drawn.legend(loc="lower right", fontsize="small")
+    drawn.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, fontsize="small")
     return drawn
 
 

@@ -41,6 +41,8 @@ def geometry(antenna: Antenna | Solution, *, ax: "Axes | None" = None) -> "Axes"
     if plane is None:
         drawn.set_box_aspect(high - low, zoom=0.85)
         drawn.locator_params(nbins=4)
+        # Off the round angles, so that radials do not hide behind a mast.
+        drawn.view_init(elev=24, azim=-52)
         drawn.computed_zorder = False
     else:
         drawn.set_aspect("equal")
@@ -78,6 +80,7 @@ def _draw_wires(
     ax: Any, antenna: Antenna, solution: Solution | None, shown: list[int], scale: float
 ) -> None:
     from matplotlib.collections import LineCollection
+    from matplotlib.colors import PowerNorm
     from mpl_toolkits.mplot3d.art3d import Line3DCollection  # type: ignore[import-untyped]
 
     kind: Any = Line3DCollection if len(shown) == 3 else LineCollection
@@ -91,8 +94,11 @@ def _draw_wires(
     pieces = np.concatenate([_pieces(wire.points) for wire in wires])
     sizes = np.concatenate([_pieces(np.abs(wire.current)).mean(axis=1) for wire in wires])
     amperes, unit = _axes.unit_for(sizes.max(), "A")
-    lines = kind(pieces[..., shown] / scale, linewidths=width, cmap="viridis", capstyle="round")
-    lines.set(array=sizes / amperes, clim=(0, sizes.max() / amperes or 1), zorder=2)
+    # The strongest go on top, and a square-root scale keeps the weak ones apart.
+    order = sizes.argsort()
+    lines = kind(pieces[order][..., shown] / scale, linewidths=width, capstyle="round", zorder=2)
+    norm = PowerNorm(0.5, 0, sizes.max() / amperes or 1)
+    lines.set(array=sizes[order] / amperes, cmap="viridis", norm=norm)
     add(lines)
     pad = 0.1 if len(shown) == 3 else 0.03
     ax.figure.colorbar(lines, ax=ax, label=f"|I| ({unit})", shrink=0.7, pad=pad)

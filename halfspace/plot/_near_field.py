@@ -118,6 +118,8 @@ def _draw_model(ax: Any, solution: Solution, shown: list[int], scale: float) -> 
     gap = np.full((1, 3), np.nan)
     wires = np.concatenate([part for wire in solution.antenna.wires for part in (wire, gap)])
     ax.plot(*(wires[:, shown].T / scale), color="#19c3e6", linewidth=1.2)
+    ports = np.reshape([port.at for port in solution.antenna.ports], (-1, 3))
+    ax.plot(*(ports[:, shown].T / scale), "o", color="#19c3e6", markersize=3)
     material = _axes.material_name(solution.medium)
     if material is not None and shown[1] == 2 and ax.get_ylim()[0] < 0:
         ax.axhline(0, color="w", linewidth=0.7, linestyle="--", zorder=1.5)
