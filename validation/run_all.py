@@ -1,0 +1,21 @@
+"""Run every validation, and redraw the manual's figures. Exits with 1 if anything misses.
+
+decks.py is left out, as it needs a folder of decks.
+"""
+
+import sys
+
+import bow_tie
+import ground
+import harness
+import kernels
+import laws
+import pictures
+import sinking_dipole
+import spiral
+import wires
+
+SCRIPTS = (kernels, wires, spiral, bow_tie, laws, ground, sinking_dipole, pictures)
+
+if __name__ == "__main__":
+    sys.exit(harness.main(__doc__, *(script.run for script in SCRIPTS)))
