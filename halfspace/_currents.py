@@ -65,6 +65,6 @@ class Currents:
     def near(self, points: ArrayLike) -> NearField:
         at = check.points(points, "the field points")
         e, h = _near_field.evaluate(
-            self.basis, self._by_half, self.medium, self.frequency, at.reshape(-1, 3)
+            self.basis, self._by_half, self.medium, self.frequency, at.reshape(-1, 3), count(self.threads)
         )
         return NearField(at, e.reshape(at.shape), h.reshape(at.shape))

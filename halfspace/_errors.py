@@ -1,10 +1,13 @@
 """What halfspace raises and warns."""
 
+import functools
+import os
 import sys
 import warnings
 from pathlib import Path
 
-_PACKAGE = str(Path(__file__).parent)
+# A cached property puts a frame of functools between the caller and the package.
+_INTERNAL = str(Path(__file__).parent) + os.sep, functools.__file__
 
 
 class ModelError(ValueError):
@@ -22,6 +25,6 @@ class ModelWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue a ModelWarning that points at the caller's own line."""
     level, frame = 2, sys._getframe(1)
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_INTERNAL):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, ModelWarning, stacklevel=level)

@@ -88,7 +88,7 @@ class Mesh:
                     marks.require(marks.near(distance, 4 * route.tolerance), size)
             every.append(marks)
         for gap in (*self._gaps.terminals, *self._gaps.loads):
-            size = gap.width / 2 or math.inf
+            size = gap.width / 2 or spacing.size(topology.routes[gap.wire], gap.centre, longest)
             for span in gap.spans:
                 every[span.wire].suggest(span.start, size)
                 every[span.wire].suggest(span.stop, size)

@@ -1,130 +1,85 @@
-"""E and H at any points, from the mixed potentials, which stay accurate right up to a wire."""
+"""E and H at any points: choosing tables for the compiled sums."""
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from . import _arguments as check
-from . import _threads
+from . import _media, _tables, _threads
 from ._arguments import Complexes, Floats, Indices
-from ._basis import Basis, gauss_rule
-from ._constants import ETA0
+from ._basis import Basis
+from ._constants import C0, ETA0
 from ._errors import warn
-from ._images import has_integrals, spherical_waves
-from ._integrals import TabulatedIntegrals
+from ._kernels.field import add_fields
 from ._kernels.sommerfeld import Family
+from ._kernels.table import Table
 from ._media import Medium, PerfectGround
 
-_PAIRS_AT_ONCE = 12_000
-# A Gauss rule serves a segment from this many of its lengths away, to about 1e-7.
-_ORDERS = ((3, 6.0), (5, 1.8), (9, 0.6))
-_GRADED_ORDER = 24
+_FAMILIES = Family.POTENTIALS, Family.RADIAL_SLOPES, Family.VERTICAL_SLOPES
+_RTOL = 1e-6
+_PAIRS_PER_TASK = 20_000
+# Points at one height over wires at one height repay a table of their own from this many pairs.
+_PAIRS_PER_LEVEL = 8_000
 
 
 def evaluate(
-    basis: Basis, by_half: Complexes, medium: Medium, frequency: float, points: Floats
+    basis: Basis, by_half: Complexes, medium: Medium, frequency: float, points: Floats, threads: int
 ) -> tuple[Complexes, Complexes]:
-    fields = np.zeros((2, len(points), 3), complex)
-    if not len(points):
-        return fields[0], fields[1]
     mesh = basis.mesh
-    ends = np.concatenate([mesh.start, mesh.stop])
-    across = np.maximum(points.max(axis=0) - ends.min(axis=0), ends.max(axis=0) - points.min(axis=0))
-    integrals = TabulatedIntegrals(
-        medium, frequency, 1e-7, (0.0, math.hypot(*across[:2])), _range(points), _range(ends)
-    )
+    k0, eps = 2 * math.pi * frequency / C0, _media.permittivity(medium, frequency)
+    perfect = isinstance(medium, PerfectGround)
+    phase = basis.k * mesh.length
+    cosine, sine = by_half[:, 0], (by_half[:, 1] - by_half[:, 0] * np.cos(phase)) / np.sin(phase)
+    currents = cosine.real, cosine.imag, sine.real, sine.imag
+    rows = np.vstack([mesh.start.T, mesh._tangent.T, mesh.length, mesh.radius, basis.k, *currents])
+    fields = np.zeros((len(points), 6), complex)
     inside = np.zeros(len(points), bool)
-    for first, last in _threads.ranges(len(points), max(_PAIRS_AT_ONCE // len(mesh.length), 1)):
-        chunk = points[first:last]
-        offset = chunk[:, None] - mesh.start
-        foot = np.clip((offset * mesh._tangent).sum(axis=-1), 0, mesh.length)
-        gap = np.linalg.norm(offset - foot[..., None] * mesh._tangent, axis=-1)
-        inside[first:last] = (gap < 0.999 * mesh.radius).any(axis=1)
-        lit = ~inside[first:last]
-        if isinstance(medium, PerfectGround):
-            lit &= chunk[:, 2] >= 0
-        phase = (basis.k + integrals.k0 * _fast_wave(integrals.eps, gap, integrals.k0)) * mesh.length
-        for point, segment, share, weight in _nodes(mesh.length, foot, gap, phase, lit):
-            values, slopes = basis.shapes(segment, share)
-            current = weight * (values * by_half[segment]).sum(axis=-1)
-            charge = weight * (slopes * by_half[segment]).sum(axis=-1)
-            sources = mesh.start[segment] + share[:, None] * (mesh.stop - mesh.start)[segment]
-            moment = current[:, None] * mesh._tangent[segment]
-            parts = _of_elements(integrals, chunk[point], sources, moment, charge)
-            starts = np.flatnonzero(np.diff(point, prepend=-1))
-            fields[:, first + point[starts]] += np.add.reduceat(parts, starts, axis=1)
+    for layer in mesh._layers:
+        segments = np.ascontiguousarray(np.pad(rows[:, layer], [(0, 0), (0, -len(layer) % 8)], "edge"))
+        segments[-len(currents) :, len(layer) :] = 0
+        ends = np.concatenate([mesh.start[layer], mesh.stop[layer]])
+        if eps == 1:
+            groups = [np.flatnonzero((points[:, 2] >= 0) | (not perfect))]
+        else:
+            groups = list(_groups(points[:, 2], len(layer) if np.ptp(ends[:, 2]) == 0 else 0))
+        for group in groups:
+            at = points[group]
+            own, tables = (1, []) if eps == 1 else _between(k0, eps, at, ends)
+            image = 1 if perfect else -1 if tables else 0
+            sums, flags = fields[group], inside[group].view(np.uint8)
+            task = partial(add_fields, k0, eps, own, image, tables, segments, at, sums, flags)
+            step = max(_PAIRS_PER_TASK // len(layer), 1)
+            _threads.run(task, _threads.ranges(len(at), step), threads)
+            for table in tables:
+                _tables.raise_on_failure(table)
+            fields[group], inside[group] = sums, flags
     if inside.any():
+        fields[inside] = 0
         warn(
             f"{inside.sum()} of the field points, the first at {check.show(points[inside.argmax()])}, "
             "are inside a wire; the field there is given as zero"
         )
-    return fields[0] * (ETA0 / (4j * math.pi * integrals.k0)), fields[1] / (4 * math.pi)
+    return fields[:, :3] * (ETA0 / (4j * math.pi * k0)), fields[:, 3:] / (4 * math.pi)
 
 
-def _range(points: Floats) -> tuple[float, float]:
-    return float(points[:, 2].min()), float(points[:, 2].max())
+def _groups(heights: Floats, level_segments: int) -> Iterator[Indices]:
+    """Points that share tables: well-filled levels, and the rest on each side of the surface."""
+    levels, level_of, counts = np.unique(heights, return_inverse=True, return_counts=True)
+    alone = counts * level_segments >= _PAIRS_PER_LEVEL
+    members = np.split(level_of.argsort(kind="stable"), np.cumsum(counts)[:-1]) if alone.any() else []
+    yield from (members[n] for n in np.flatnonzero(alone))
+    for side in (levels >= 0, levels < 0):
+        if (side & ~alone).any():
+            yield np.flatnonzero((side & ~alone)[level_of])
 
 
-def _fast_wave(eps: complex, distance: Floats, k0: float) -> Floats:
-    """The refractive index of the fastest wave that survives a distance."""
-    index = eps**0.5
-    return np.where(-index.imag * k0 * distance < 12, abs(index), 1.0)
-
-
-def _nodes(
-    length: Floats, foot: Floats, gap: Floats, phase: Floats, lit: np.ndarray
-) -> Iterator[tuple[Indices, Indices, Floats, Floats]]:
-    """Rows of point, segment, share of the segment and weight, in order of point."""
-    waiting = np.broadcast_to(lit[:, None], gap.shape).copy()
-    for order, clearance in _ORDERS:
-        chosen = waiting & (gap >= clearance * length) & (phase <= 1.6 * order - 3.7)
-        waiting &= ~chosen
-        point, segment = np.nonzero(chosen)
-        if point.size:
-            share, weight = gauss_rule(order)
-            weights = np.outer(length[segment], weight).ravel()
-            yield point.repeat(order), segment.repeat(order), np.tile(share, len(point)), weights
-    point, segment = np.nonzero(waiting)
-    if point.size:
-        # s = foot ± gap × sinh u spreads the peak under the point.
-        nodes, weight = gauss_rule(_GRADED_ORDER)
-        foot, gap, whole = foot[waiting][:, None, None], gap[waiting][:, None, None], length[segment]
-        reach = np.arcsinh(np.concatenate([-foot, whole[:, None, None] - foot], axis=1) / gap)
-        share = (foot + gap * np.sinh(reach * nodes)) / whole[:, None, None]
-        weights = gap * np.cosh(reach * nodes) * np.abs(reach) * weight
-        count = 2 * _GRADED_ORDER
-        yield point.repeat(count), segment.repeat(count), share.ravel(), weights.ravel()
-
-
-def _of_elements(
-    integrals: TabulatedIntegrals, points: Floats, sources: Floats, moment: Complexes, charge: Complexes
-) -> Complexes:
-    """E and H, but for their constants, from elements I t ds and their slopes (dI/ds) ds."""
-    k0, eps = integrals.k0, integrals.eps
-    e, h = fields = np.zeros((2, len(points), 3), complex)
-    if has_integrals(eps):
-        x, y = (points - sources)[:, :2].T
-        at = np.hypot(x, y), points[:, 2], sources[:, 2]
-        u, v, w = integrals(Family.POTENTIALS, *at).T
-        u_rho, v_rho, w_rho = integrals(Family.RADIAL_SLOPES, *at).T
-        u_z, v_z, w_z = integrals(Family.VERTICAL_SLOPES, *at).T
-        px, py, pz = moment.T
-        outward = charge * v_rho + k0**2 * (1 - eps) * pz * w_rho
-        e[:, 0] = outward * x + k0**2 * px * u
-        e[:, 1] = outward * y + k0**2 * py * u
-        e[:, 2] = charge * v_z + k0**2 * (
-            pz * ((1 + eps) * v - u) + (1 - eps) * (pz * w_z - charge * w)
-        )
-        circling = pz * ((1 + eps) * v_rho - u_rho) - (1 - eps) * charge * w_rho
-        h[:, 0] = circling * y - u_z * py
-        h[:, 1] = u_z * px - circling * x
-        h[:, 2] = u_rho * (x * py - y * px)
-    for wave in spherical_waves(integrals.medium, k0, eps, points, sources, direct=True):
-        g, slope, _ = wave.values()
-        gradient = slope[:, None] * wave.offset
-        current = moment[wave.pairs] * (wave.horizontal, wave.horizontal, wave.vertical)
-        e[wave.pairs] += (wave.charge * charge[wave.pairs])[:, None] * gradient
-        e[wave.pairs] += k0**2 * g[:, None] * current
-        h[wave.pairs] += np.cross(gradient, current)
-    return fields
+def _between(k0: float, eps: complex, points: Floats, ends: Floats) -> tuple[complex | None, list[Table]]:
+    """The medium that holds both points and wires, if one does, and the tables between them."""
+    (low, high), (wire_low, wire_high) = ((a.min(axis=0), a.max(axis=0)) for a in (points, ends))
+    below, wires_below = bool(low[2] < 0), bool(wire_low[2] < 0)
+    rho = math.hypot(*np.maximum(high - wire_low, wire_high - low)[:2])
+    box = _tables.corners((0, rho), (low[2], high[2]), (wire_low[2], wire_high[2]))
+    tables = [Table(k0, eps, family, below, wires_below, _RTOL, *box) for family in _FAMILIES]
+    return (eps if below else 1) if below == wires_below else None, tables

@@ -84,8 +84,10 @@ class Topology:
         self.distance = np.array([d for route in self.routes for d in route.distances[:-1]])
         self.length = np.sqrt((step * step).sum(axis=1))
         self.tangent = step / self.length[:, None]
-        corners = np.concatenate([self.start, self.start + step])
-        self.extent = math.dist(corners.min(axis=0), corners.max(axis=0))
+        centroid = ((self.start + step / 2) * self.length[:, None]).sum(axis=0) / self.length.sum()
+        corners = np.concatenate([self.start, self.start + step]) - centroid
+        # A diameter that turning the antenna cannot change.
+        self.extent = 2 * math.sqrt((corners * corners).sum(axis=1).max())
         reach = np.repeat([max(r.wire.radius, r.tolerance) for r in self.routes], pieces)
         limit = 2_000_000
         pairs = close_pairs(

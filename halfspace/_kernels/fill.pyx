@@ -31,12 +31,13 @@ cdef enum:
     FINE_ORDER = 12
 
 # An order serves segments up to this many times their distance long, and up to this phase long,
-# with errors of a few parts in 1e5 at the limit.
+# with errors of about 1e-4 of the pair's own overlap at the limit. Round figures would tie with
+# uniform meshes, and let rounding choose the order.
 cdef double longest_for_distance[TOP_ORDER + 1]
 cdef double longest_phase[TOP_ORDER + 1]
-longest_for_distance[:] = [0, 0, 0.3, 0.75, 1.2, 1.7, 2.2, 2.6, 3.0]
+longest_for_distance[:] = [0, 0, 0.301, 0.751, 1.203, 1.707, 2.21, 2.61, 3.01]
 longest_phase[:] = [0, 0, 0.4, 1.2, 2.2, 3.3, 4.5, 5.8, 7.0]
-cdef double NEAR = 2.2
+cdef double NEAR = 2.21
 cdef double gauss_node[TOP_ORDER + 1][TOP_ORDER]
 # Weights that integrate a sinusoid times the polynomial through a rule's nodes, from fine samples.
 cdef double fine_to_rule[ALL_NODES][FINE_ORDER]
@@ -154,16 +155,16 @@ cdef inline Plan plan_block(const Model* model, const Term* term, int p, int b) 
     cdef double radii = greatest(block.radius) + test.radius
     cdef double test_ratio = test.length / nearest, source_ratio = block.longest / nearest
     plan.near = 0
-    plan.thick = nearest < 12 * radii
-    if nearest < larger(larger(test.length, block.longest), 1.5 * radii):
+    plan.thick = nearest < 12.01 * radii
+    if nearest < larger(0.97 * larger(test.length, block.longest), 1.51 * radii):
         test_ratio = source_ratio = 0
         for i in range(min(<int>LANES, p + 1 - b * LANES)):
             source = model.segments + b * LANES + i
             gap = lane(gaps, i)
-            if gap < larger(test.length, source.length):
+            if gap < 0.97 * larger(test.length, source.length):
                 gap = separation(term, test, source)
             if (gap * NEAR < larger(test.length, source.length)
-                    or gap < 1.5 * (test.radius + source.radius)):
+                    or gap < 1.51 * (test.radius + source.radius)):
                 plan.near |= 1 << i
             else:
                 test_ratio = larger(test_ratio, test.length / gap)

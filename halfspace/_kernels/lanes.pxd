@@ -94,6 +94,11 @@ cdef inline lanes vlog(lanes x) noexcept nogil:
     return p * s + n * 0.6931471805599453
 
 
+cdef inline lanes vasinh(lanes x) noexcept nogil:
+    cdef lanes result = vlog(vabs(x) + vsqrt(x * x + 1.0))
+    return where_negative(x, -result, result)
+
+
 cdef inline clanes pair(lanes re, lanes im) noexcept nogil:
     cdef clanes z
     z.re = re

@@ -9,7 +9,7 @@ from libc.math cimport M_PI, asinh, cos, fabs, hypot, sqrt, tan
 from halfspace._kernels cimport gauss
 from halfspace._kernels.lanes cimport (
     LANES, clanes, csplat, dispatched, greatest, lane, lanes, larger, load, smaller, splat,
-    total, vabs, vexp, vlog, vmax, vmin, vsqrt, where_negative,
+    total, vabs, vasinh, vexp, vlog, vmax, vmin, vsqrt, where_negative,
 )
 from halfspace._kernels.proximity cimport closest_approach
 from halfspace._kernels.term cimport (
@@ -121,11 +121,6 @@ cdef int outer_panels(const Pair* pair, const Segment* source, Panel* panels) no
             count += add_graded(panels + count, cuts[i], length / 2, scale[i], pair.k)
             count += add_graded(panels + count, cuts[i + 1], -length / 2, scale[i + 1], pair.k)
     return count
-
-
-cdef inline lanes vasinh(lanes x) noexcept nogil:
-    cdef lanes result = vlog(vabs(x) + vsqrt(x * x + 1.0))
-    return where_negative(x, -result, result)
 
 
 cdef inline void place(const Pair* pair, const lanes* at, lanes along, Points* points,

@@ -1,0 +1,60 @@
+"""Models and constants that several test files share. At F0 the wavelength is 1 m."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+import halfspace as hs
+
+F0 = 299_792_458.0
+K0 = 2 * np.pi
+ETA0 = 376.730313412
+EPS0 = 1 / (ETA0 * F0)
+ROOT = Path(__file__).resolve().parent.parent
+REFERENCE = ROOT / "validation" / "reference"
+
+
+def reference(name):
+    return json.loads((REFERENCE / name).read_text())
+
+
+def medium_of(eps):
+    return hs.HalfSpace(eps.real, loss_tangent=-eps.imag / eps.real)
+
+
+def wire(points, port=None, *, radius=1e-3, gap=0.01, **options):
+    antenna = hs.Antenna()
+    antenna.add_wire(points, radius=radius, **options)
+    antenna.add_port(np.mean(points[:2], axis=0) if port is None else port, gap=gap)
+    return antenna
+
+
+def dipole(length=0.47, height=0.0, **options):
+    return wire([(-length / 2, 0, height), (length / 2, 0, height)], **options)
+
+
+def spiral(**options):
+    return hs.shapes.archimedean_spiral(
+        spiral_constant=0.0153, start_rad=2.6, stop_rad=36.5, radius=0.006, gap=0.02, **options
+    )
+
+
+def crossing_wires(seed):
+    """Two bent wires through the surface, the first with a branch, well clear of one another."""
+    rng = np.random.default_rng(seed)
+    wires = []
+    for x in (0, 0.45):
+        heights = [-rng.uniform(0.08, 0.2), rng.uniform(0.04, 0.1), rng.uniform(0.2, 0.3)]
+        wires.append(np.column_stack([rng.uniform(-0.08, 0.08, (3, 2)), heights]) + np.array([x, 0, 0]))
+    wires.append(np.array([wires[0][1], wires[0][1] + (-0.15, rng.uniform(-0.1, 0.1), 0)]))
+    return wires, [wires[0][1:].mean(axis=0), 0.8 * wires[1][0] + 0.2 * wires[1][1]]
+
+
+def built(wires, ports, *, radius=5e-4, gap=0.01):
+    antenna = hs.Antenna()
+    for points in wires:
+        antenna.add_wire(points, radius=radius)
+    for at in ports:
+        antenna.add_port(at, gap=gap)
+    return antenna

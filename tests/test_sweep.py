@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from models import F0, dipole, spiral, wire
+
+import halfspace as hs
+
+AIR, GLASS = hs.FreeSpace(), hs.HalfSpace(4)
+
+
+def error_and_solves(antenna, medium, frequencies, **options):
+    fitted = hs.sweep(antenna, medium, frequencies, **options)
+    exact = hs.sweep(antenna, medium, frequencies, rtol=0)
+    assert exact.solved.all()
+    size = np.abs(exact.z).max(axis=(1, 2), keepdims=True)
+    return (np.abs(fitted.z - exact.z) / size).max(), fitted.solved.sum()
+
+
+def test_each_frequency_is_a_solve_on_the_common_mesh():
+    antenna = dipole(0.3) + dipole(0.25).moved((0, 0.2, 0))
+    f = np.array([1.1, 0.8, 1.0, 0.8]) * F0
+    sweep = hs.sweep(antenna, GLASS, f, z0=75)
+    assert np.array_equal(sweep.f, f)
+    assert sweep.z.shape == sweep.y.shape == sweep.s.shape == (4, 2, 2)
+    for n, frequency in enumerate(f):
+        solution = hs.solve(antenna, GLASS, frequency, mesh=sweep.mesh, z0=75)
+        np.testing.assert_allclose(sweep.z[n], solution.z, rtol=1e-10)
+        np.testing.assert_allclose(sweep.s[n], solution.s, rtol=1e-10)
+        assert sweep.impedance[n] == sweep.solution(n).impedance == solution.impedance
+
+
+@pytest.mark.parametrize("rtol", [1e-2, 1e-3, 1e-5])
+@pytest.mark.parametrize("top", [1.3, 6])
+def test_the_fit_meets_its_tolerance(rtol, top):
+    antenna = dipole(0.3) + wire([(0, 0.2, 0.1), (0.4, 0.2, 0.1)], (0.1, 0.2, 0.1))
+    error, solves = error_and_solves(antenna, GLASS, np.linspace(0.5, top, 201) * F0, rtol=rtol)
+    assert error < rtol
+    assert solves < (120 if rtol < 1e-3 else 70)
+
+
+def test_the_spiral_needs_few_solves():
+    error, solves = error_and_solves(spiral(), hs.HalfSpace(2.55), np.linspace(1, 1.5, 41) * F0)
+    assert error < 1e-3
+    assert solves < 20
+
+
+@pytest.mark.parametrize("spacing", [0.012, 0.004])
+@pytest.mark.parametrize("length", [0.229, 0.247, 0.271])
+def test_a_narrow_resonance_between_samples_is_found(length, spacing):
+    antenna = dipole()
+    hairpin = [(length, 0.06, 0), (0, 0.06, 0), (0, 0.06 + spacing, 0), (length, 0.06 + spacing, 0)]
+    antenna.add_wire(hairpin, radius=3e-4)
+    error, solves = error_and_solves(antenna, AIR, np.linspace(0.7, 1.3, 601) * F0)
+    assert error < 1e-3
+    assert solves < 60
+
+
+def test_a_small_antennas_resistance_is_fitted_too():
+    f = np.linspace(0.01, 0.05, 60) * F0
+    fitted, exact = (hs.sweep(dipole(), GLASS, f, rtol=rtol).impedance for rtol in (1e-3, 0))
+    np.testing.assert_allclose(fitted.real, exact.real, rtol=1e-3)
+
+
+def test_networks_are_applied_at_every_frequency():
+    antenna = dipole()
+    antenna.add_wire([(-0.2, 0.3, 0), (0.2, 0.3, 0)], radius=1e-3)
+    antenna.add_line(0, hs.Gap((0, 0.3, 0)), z0=300, length=25)
+    error, solves = error_and_solves(antenna, AIR, np.linspace(0.8, 1.2, 101) * F0)
+    assert error < 1e-3
+    assert solves < 20
+
+
+def test_a_users_own_load_is_never_interpolated():
+    antenna = dipole()
+    antenna.add_load((0.1, 0, 0), lambda frequency: 500 * (abs(frequency / F0 - 1.01) < 1e-3))
+    assert hs.sweep(antenna, AIR, np.linspace(0.8, 1.2, 41) * F0).solved.all()
+
+
+def test_progress_ends_complete():
+    calls = []
+    hs.sweep(dipole(), AIR, np.linspace(0.9, 1.1, 50) * F0, progress=lambda *counts: calls.append(counts))
+    assert calls == sorted(calls)
+    assert calls[-1] == (50, 50)
+
+
+@pytest.mark.parametrize("frequencies", [[], [F0, 0], [F0, np.nan], [[F0], [F0]], "300 MHz"])
+def test_bad_frequencies(frequencies):
+    with pytest.raises(hs.ModelError, match="frequenc"):
+        hs.sweep(dipole(), AIR, frequencies)
