@@ -75,7 +75,7 @@ def test_the_bow_tie_is_the_librarys(command):
 def test_frequency_scales_only_what_has_no_unit(command):
     assert impedance(command("dipole --frequency 7MHz")[1]) == impedance(command("dipole")[1])
     _, table, _ = command(
-        "dipole --frequency 7MHz --length 20m --radius 1mm --gap 50cm --height=-10cm --sigma 0.01 "
+        "dipole --frequency 7MHz --length 20m --radius 1mm --gap 50cm --height -10cm --sigma 0.01 "
         "--eps-r 10 --refine 2"
     )
     buried = hs.shapes.dipole(20, radius=1e-3, gap=0.5).moved((0, 0, -0.1))

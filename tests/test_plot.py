@@ -56,6 +56,13 @@ def test_an_upright_model_shows_the_surface():
     assert "z < 0" in ax.get_legend_handles_labels()[1]
 
 
+def test_a_distant_stub_is_left_out_and_counted():
+    ax = hs.plot.geometry(DIPOLE + hs.shapes.dipole(0.01, radius=1e-4).moved((900, 900, 900)))
+    assert ax.get_xlim()[1] < 1
+    assert "Distant wires not shown: 1" in ax.get_title()
+    assert hs.plot.geometry(DIPOLE + DIPOLE.moved((500, 0, 0))).get_xlim()[1] > 500
+
+
 def test_other_models_are_drawn_in_three_dimensions(slanted):
     ax = hs.plot.geometry(slanted)
     assert ax.name == "3d"

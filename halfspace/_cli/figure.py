@@ -46,8 +46,7 @@ def _overview(solution: Solution, sweep: Sweep | None, title: str) -> "Figure":
     # A bare Figure, unlike pyplot's, needs no display and leaves no global state.
     from matplotlib.figure import Figure
 
-    on_axis = 180 if _axes.sees_below(solution) else 0
-    circular = bool(solution.far_field(on_axis).axial_ratio_db < _CIRCULAR_DB)
+    circular = _is_circular(solution)
     panels = 3 + circular + 2 * (sweep is not None)
     rows, columns = {3: (1, 3), 4: (2, 2)}.get(panels, (2, 3))
     figure = Figure(figsize=(5.4 * columns, 4.6 * rows + 0.4), layout="constrained")
@@ -57,7 +56,7 @@ def _overview(solution: Solution, sweep: Sweep | None, title: str) -> "Figure":
     wires, count = _busiest_wires(solution), len(solution.antenna.wires)
     currents = plot.current(solution, wires, ax=figure.add_subplot(cells[1]))
     if len(wires) < count:
-        currents.set_title(f"The {len(wires)} wires of {count} that carry most current", pad=20)
+        currents.set_title(f"The {len(wires)} busiest of {count} wires", pad=20)
     plot.pattern(solution, ax=figure.add_subplot(cells[2], projection="polar"))
     if circular:
         plot.axial_ratio(solution, ax=figure.add_subplot(cells[panels - 1]))
@@ -69,6 +68,13 @@ def _overview(solution: Solution, sweep: Sweep | None, title: str) -> "Figure":
     heading = f"{words}\nat {_axes.quantity(solution.frequency, 'Hz')}".strip()
     figure.suptitle(heading, parse_math=False, usetex=False)
     return figure
+
+
+def _is_circular(solution: Solution) -> bool:
+    """On the z axis, unless that is a null, where the polarisation is of no interest."""
+    off_axis = np.arange(0, 90, 10)
+    field = solution.far_field(180 - off_axis if _axes.sees_below(solution) else off_axis)
+    return bool(field.axial_ratio_db[0] < _CIRCULAR_DB and field.gain[0] > field.gain.max() / 10)
 
 
 def _busiest_wires(solution: Solution) -> list[int]:

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -30,6 +31,8 @@ class Shape:
 
 
 def add_arguments(parser: argparse.ArgumentParser, shape: Shape) -> None:
+    # Before Python 3.14, argparse takes a value such as -5cm for an unknown option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument(
         "--frequency",
         type=parse_frequency,
@@ -52,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser, shape: Shape) -> None:
     )
     sizes = parser.add_argument_group("dimensions, in free-space wavelengths or with a unit")
     shape.add_sizes(sizes)
-    _add_length(sizes, "--height", "0", "above the surface; bury it with --height=-5cm")
+    _add_length(sizes, "--height", "0", "above the surface; negative to bury it")
     output = parser.add_argument_group("output")
     output.add_argument("--plot", metavar="FILE", help="draw the results to a .png, .svg or .pdf")
     output.add_argument(

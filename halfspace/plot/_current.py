@@ -73,5 +73,5 @@ def _mark_wires(ax: "Axes", numbers: list[int], starts: np.ndarray) -> None:
     ax.broken_barh(bands, (0, 1), transform=above, color="0.93", linewidth=0, zorder=0)
     for number, start, length in zip(numbers, starts, lengths, strict=False):
         if length > starts[-1] / 30:
-            name = f"wire {number}" if length > starts[-1] / 8 else str(number)
+            name = f"wire {number}" if length > starts[-1] / 6.5 else str(number)
             ax.text(start + length / 2, 1.01, name, transform=above, ha="center", va="bottom")
