@@ -36,6 +36,7 @@ def run(ledger: Ledger, overlays: Sequence[overlay.Overlay] = ()) -> None:
     chart, cuts = figure.subplots(1, 2, width_ratios=(1, 1.15))
     impedances(ledger, plates)
     locus(ledger, chart, [plate for plate in plates if plate["eps_r"] == 4])
+    slot_resonance(ledger)
     pattern(ledger, cuts, plates[-1])
     for extra in overlays:
         first, second = np.transpose(extra.points)
@@ -107,6 +108,22 @@ def locus(ledger: Ledger, ax: Axes, plates: list[dict[str, Any]]) -> None:
             at, by = (place.real, place.imag), (offset.real, offset.imag)
             ax.annotate(f"{plate['half_length']:g}", at, by, fontsize="small", **text)
     ax.set_title("Fig. 4(a): Z / 152 Ω on εᵣ = 4, marked with L / λ₀")
+
+
+def slot_resonance(ledger: Ledger) -> None:
+    ledger.section(
+        "Where the grid is no plate",
+        "The slots between the wires resonate sharply when about half a guided wavelength long. "
+        "This is the default grid's largest departure from its own trend, for L from 0.27 to "
+        "0.33 λ₀ in steps of 0.0003 λ₀.",
+    )
+    lengths = np.linspace(0.27, 0.33, 201)
+    z = np.array([solve(4, length).impedance for length in lengths])
+    trend = np.polyval(np.polyfit(lengths - 0.3, z, 3), lengths - 0.3)
+    worst = np.abs(z - trend).argmax()
+    ledger.show(f"Z (Ω), L = {lengths[worst]:.4f} λ₀", z[worst], trend[worst], "a cubic fit in L")
+    share = 100 * np.mean(np.abs(z - trend) > 18)
+    ledger.show("% of these lengths more than 18 Ω off", float(share), None, "a cubic fit in L")
 
 
 def pattern(ledger: Ledger, ax: Axes, plate: dict[str, Any]) -> None:

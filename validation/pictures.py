@@ -20,25 +20,16 @@ def run(ledger: Ledger) -> None:
         gap=0.02 * WAVELENGTH,
     )
     solution = hs.solve(antenna, hs.HalfSpace(3.83), FREQUENCY)
-    figure = harness.new_figure(13, 4.5)
-    figure.set_layout_engine("constrained", wspace=0.06)
-    cells = figure.add_gridspec(1, 3, width_ratios=(1, 1, 0.95))
-    wires = hs.plot.geometry(solution, ax=figure.add_subplot(cells[0]))
-    wires.set_title("Current on a spiral on quartz, at 300 GHz")
-    near = hs.plot.field_map(
-        solution,
-        x=(-1.5e-3, 1.5e-3),
-        y=0,
-        z=(-2e-3, 1e-3),
-        samples=100,
-        range_db=36,
-        ax=figure.add_subplot(cells[1]),
-    )
-    near.set_title("Its near field")
-    far = hs.plot.pattern(
-        solution, range_db=25, ax=figure.add_subplot(cells[2], projection="polar")
-    )
-    far.set_title("Its gain (dBi), in the air and the quartz")
+    figure = harness.new_figure(13, 4.6)
+    wires, near, far = figure.subfigures(1, 3, width_ratios=(1, 1, 0.85), wspace=0.03)
+    hs.plot.geometry(solution, ax=wires.add_subplot()).set_title("")
+    wires.suptitle("The current on a spiral on quartz, at 300 GHz")
+    across, down = (-1.5e-3, 1.5e-3), (-2e-3, 1e-3)
+    ax = near.add_subplot()
+    hs.plot.field_map(solution, x=across, z=down, samples=150, range_db=36, ax=ax).set_title("")
+    near.suptitle("Its near field")
+    hs.plot.pattern(solution, ax=far.add_subplot(projection="polar")).set_title("")
+    far.suptitle("Its gain in the air and the quartz (dBi)")
     ledger.save(figure, "spiral", dpi=115)
 
 
