@@ -1,4 +1,4 @@
-"""halfspace's own speed targets. `measures.py NAME` prints rows of (what, value, target, detail)."""
+"""halfspace's own speed targets. `measures.py NAME` prints rows (what, value, target, detail)."""
 
 import cmath
 import json

@@ -89,8 +89,9 @@ def scaling(arguments: argparse.Namespace) -> None:
         row = {key: statistics.median(run[key] for run in runs) for key in runs[0]}
         rows.append(row)
         print(
-            f"| {row['unknowns']:.0f} | {row['fill']:.3g} | {row['solve']:.3g} | {row['zsytrf']:.3g} "
-            f"| {row['solve'] / row['zsytrf']:.2f} | {row['bytes'] / 16 / row['unknowns'] ** 2:.2f} |",
+            f"| {row['unknowns']:.0f} | {row['fill']:.3g} | {row['solve']:.3g} "
+            f"| {row['zsytrf']:.3g} | {row['solve'] / row['zsytrf']:.2f} "
+            f"| {row['bytes'] / 16 / row['unknowns'] ** 2:.2f} |",
             flush=True,
         )
     if arguments.plot:
@@ -106,7 +107,9 @@ def main() -> None:
     parser.add_argument("--decks", nargs="+", choices=TIMES_FASTER)
     parser.add_argument("--measures", nargs="+", choices=MEASURES)
     parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--peer-python", default=sys.executable, help="the Python that has the peers")
+    parser.add_argument(
+        "--peer-python", default=sys.executable, help="the Python that has the peers"
+    )
     parser.add_argument("--plot", type=Path, help="save time and memory against N here")
     arguments = parser.parse_args()
     for name, part in parts.items():

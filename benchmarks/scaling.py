@@ -41,13 +41,21 @@ def measure(unknowns: int) -> dict[str, float]:
     start = time.perf_counter()
     mesh = hs.solve(array(unknowns), SOIL, FREQUENCY).mesh
     solve = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
     system = hs.LinearSystem(array(unknowns), SOIL, FREQUENCY, mesh=mesh)._system
     start = time.perf_counter()
     system.triangle()
     fill = time.perf_counter() - start
     zsytrf = zsytrf_seconds(mesh.unknowns)
-    return {"unknowns": mesh.unknowns, "solve": solve, "fill": fill, "zsytrf": zsytrf, "bytes": peak}
+    return {
+        "unknowns": mesh.unknowns,
+        "solve": solve,
+        "fill": fill,
+        "zsytrf": zsytrf,
+        "bytes": peak,
+    }
 
 
 def plot(rows: list[dict[str, float]], path: Path) -> None:

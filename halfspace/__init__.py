@@ -29,8 +29,8 @@ __all__ = [
 ]  # fmt: skip
 
 _HOMES = (
-    "_antenna", "_checks", "_errors", "_fields", "_media", "_mesh", "_parts", "_power", "_reception",
-    "_solution", "_solver", "_sweep",
+    "_antenna", "_checks", "_errors", "_fields", "_media", "_mesh", "_parts", "_power",
+    "_reception", "_solution", "_solver", "_sweep",
 )  # fmt: skip
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from . import _rational
 from ._arguments import Complexes, Floats
 
-# Fewer frequencies than this are all solved, and a band that needs more samples than that is halved.
-FEWEST = 12
+# A band with fewer frequencies is solved throughout.
+_FEWEST = 12
+# A band that needs more samples is halved.
 _MOST_SAMPLES = 26
 _FIRST_SAMPLES = 5
 
@@ -40,7 +41,7 @@ class Sampler:
         self._solve, self._at_ports, self._rtol = solve, at_ports, rtol
 
     def admittances(self, band: range) -> Complexes:
-        if len(band) < FEWEST:
+        if len(band) < _FEWEST:
             self._solve(band)
             return self._solved(band)
         x = self._frequencies[band.start : band.stop]
@@ -52,7 +53,7 @@ class Sampler:
             self._solve((band.start + np.abs(angle - targets).argmin(axis=1)).tolist())
         self._solve([band[0], band[-1]])
         model, passes = self._model(band, x), 0
-        change = np.zeros(len(band))
+        change: Floats = np.zeros(len(band))
         while len(known := self._known(band)) < len(band):
             if len(known) > _MOST_SAMPLES:
                 middle = min(known[1:-1], key=lambda n: abs(n - len(band) / 2))

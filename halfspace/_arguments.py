@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from ._errors import ModelError
 
 Point = tuple[float, float, float]
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+Floats = NDArray[np.floating[Any]]
+Complexes = NDArray[np.complexfloating[Any, Any]]
 Indices = NDArray[np.intp]
 
 # Squares and cubes of lengths must stay far from overflow.

@@ -60,7 +60,11 @@ def _gain_ratio(
 ) -> Iterator[tuple[str, bool, str]]:
     medium, mesh = system.medium, system.mesh
     in_surface = not (mesh.start[:, 2].any() or mesh.stop[:, 2].any())
-    if in_surface and isinstance(medium, HalfSpace) and _media.is_transparent(medium, system.frequency):
+    if (
+        in_surface
+        and isinstance(medium, HalfSpace)
+        and _media.is_transparent(medium, system.frequency)
+    ):
         up, down = far_field([0, 180])._intensity()
         if up > 1e-12 * far_field([30, 60])._intensity().max():
             expected = medium.eps_r**1.5
@@ -76,7 +80,9 @@ def power_balance(system: System, power: Power) -> tuple[str, bool, str]:
         return "power balance", False, f"the wires give out {supplied:.3g} W, which is not positive"
     if system.kernel.eps.imag:
         share = power.air / supplied
-        found = f"{share:.2%} of the input, less loads, reaches the air; the lossy medium has the rest"
+        found = (
+            f"{share:.2%} of the input, less loads, reaches the air; the lossy medium has the rest"
+        )
         return "power balance", share <= 1 + _BALANCE, found
     ratio = (power.air + power.dielectric) / supplied
     found = f"radiated power is {ratio:.3%} of input power, less loads"
@@ -100,5 +106,6 @@ def doubts(system: System, power: Callable[[], Power]) -> Iterator[str]:
             if not passed:
                 yield (
                     f"the antenna is only {size / 6.283:.1e} wavelengths across, and rounding has "
-                    f"spoiled its resistance and gain: {found}. Solve at a higher frequency and scale"
+                    f"spoiled its resistance and gain: {found}. Solve at a higher frequency, "
+                    "and scale the result"
                 )

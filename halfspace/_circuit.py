@@ -50,7 +50,11 @@ class Circuit:
         return matrix
 
     def terminated(
-        self, by_voltage: Complexes, by_current: Complexes, drive: Complexes, induced: Complexes | None = None
+        self,
+        by_voltage: Complexes,
+        by_current: Complexes,
+        drive: Complexes,
+        induced: Complexes | None = None,
     ) -> tuple[Complexes, Complexes]:
         """The terminals' voltages and the ports' currents, each with a column for each case.
 
@@ -68,7 +72,7 @@ class Circuit:
         try:
             unknowns = np.linalg.solve(matrix, sides)
         except np.linalg.LinAlgError:
-            unknowns = sides * np.nan
+            unknowns = np.full_like(sides, np.nan)
         if not np.isfinite(unknowns).all():
             raise ModelError(
                 "the ports and networks form a singular circuit, as when a line of no length joins "
@@ -91,7 +95,7 @@ class Circuit:
     def impedances(self) -> Complexes:
         return active_impedances(self.driven[0][: self.ports], self.driven[1])
 
-    def _each_driven(self, by_voltage: float, by_current: float) -> tuple[Complexes, Complexes]:
+    def _each_driven(self, by_voltage: complex, by_current: complex) -> tuple[Complexes, Complexes]:
         ones = np.ones(self.ports, complex)
         voltages, currents = self.terminated(by_voltage * ones, by_current * ones, np.diag(ones))
         return voltages[: self.ports], currents
@@ -117,4 +121,6 @@ def stated_drive(antenna: Antenna) -> Complexes:
 
 def active_impedances(voltages: Complexes, currents: Complexes) -> Complexes:
     """V / I, which is infinite at a port held open."""
-    return np.divide(voltages, currents, out=np.full(len(currents), np.inf + 0j), where=currents != 0)
+    return np.divide(
+        voltages, currents, out=np.full(len(currents), np.inf + 0j), where=currents != 0
+    )

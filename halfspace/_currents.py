@@ -54,7 +54,9 @@ class Currents:
         points = mesh.start[segments] + share[..., None] * (mesh.stop - mesh.start)[segments]
         return WireCurrent(at, points, (values * self._by_half[segments]).sum(axis=-1))
 
-    def far(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Floats, Floats, Complexes, Floats]:
+    def far(
+        self, theta_deg: ArrayLike, phi_deg: ArrayLike
+    ) -> tuple[Floats, Floats, Complexes, Floats]:
         """The angles, the field and the refractive index in each direction."""
         theta_deg, phi_deg = _plane_waves.angles(theta_deg, phi_deg)
         theta, phi = np.radians(theta_deg), np.radians(phi_deg)
@@ -65,6 +67,11 @@ class Currents:
     def near(self, points: ArrayLike) -> NearField:
         at = check.points(points, "the field points")
         e, h = _near_field.evaluate(
-            self.basis, self._by_half, self.medium, self.frequency, at.reshape(-1, 3), count(self.threads)
+            self.basis,
+            self._by_half,
+            self.medium,
+            self.frequency,
+            at.reshape(-1, 3),
+            count(self.threads),
         )
         return NearField(at, e.reshape(at.shape), h.reshape(at.shape))

@@ -62,4 +62,4 @@ def magnetic(integrals: Integrals, points: Floats, sources: Floats, direct: bool
         gradient = wave.values()[1][:, None] * wave.offset
         current = np.diag([wave.horizontal, wave.horizontal, wave.vertical])
         dyadic[wave.pairs] += np.cross(gradient[:, None, :], current).transpose(0, 2, 1)
-    return dyadic / (4 * math.pi)
+    return dyadic * complex(0.25 / math.pi)

@@ -49,11 +49,11 @@ class _Polarised:
     @property
     def e_right(self) -> Complexes:
         """The right-hand circular component, in the IEEE sense."""
-        return (self.e_theta + 1j * self.e_phi) / math.sqrt(2)
+        return (self.e_theta + 1j * self.e_phi) * complex(math.sqrt(0.5))
 
     @property
     def e_left(self) -> Complexes:
-        return (self.e_theta - 1j * self.e_phi) / math.sqrt(2)
+        return (self.e_theta - 1j * self.e_phi) * complex(math.sqrt(0.5))
 
     @property
     def axial_ratio_db(self) -> Floats:
@@ -65,7 +65,9 @@ class _Polarised:
         """Watts per steradian."""
         if component not in (None, "theta", "phi", "left", "right"):
             raise ModelError(f"choose 'theta', 'phi', 'left' or 'right', not {component!r}")
-        parts = (self.e_theta, self.e_phi) if component is None else [getattr(self, f"e_{component}")]
+        parts = (
+            (self.e_theta, self.e_phi) if component is None else [getattr(self, f"e_{component}")]
+        )
         return self._index * sum(part.real**2 + part.imag**2 for part in parts) / (2 * ETA0)
 
 

@@ -52,7 +52,9 @@ class Integrals:
     def _fill(self, kind: Kind, rho: Floats, z: Floats, z_source: Floats, out: Complexes) -> None:
         def task(first: int, last: int) -> None:
             rows = rho[first:last], z[first:last], z_source[first:last]
-            failed = sommerfeld.integrate(self.k0, self.eps, *kind, self.rtol, *rows, out[first:last])
+            failed = sommerfeld.integrate(
+                self.k0, self.eps, *kind, self.rtol, *rows, out[first:last]
+            )
             if failed >= 0:
                 at = ", ".join(f"{row[failed]:g}" for row in rows)
                 raise ToleranceError(

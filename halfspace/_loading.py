@@ -20,14 +20,16 @@ _OPEN_CIRCUIT = 1e12
 def value_at(impedance: Impedance, frequency: float, what: str) -> complex:
     if callable(impedance):
         impedance = check.phasor(impedance(frequency), f"{what} at {frequency:g} Hz")
-    return impedance if abs(impedance) < _OPEN_CIRCUIT else impedance / abs(impedance) * _OPEN_CIRCUIT
+    return (
+        impedance if abs(impedance) < _OPEN_CIRCUIT else impedance / abs(impedance) * _OPEN_CIRCUIT
+    )
 
 
 def skin_impedance(radius: float, conductivity: float, frequency: float) -> complex:
     """The exact internal impedance of a round wire, in Ω/m."""
     k = cmath.sqrt(-2j * math.pi * frequency * MU0 * conductivity)
-    x = k * radius
-    ratio = 1j + 0.5 / x if abs(x) > 1e6 else complex(jve(0, x) / jve(1, x))
+    x = np.complex128(k * radius)
+    ratio = complex(1j + 0.5 / x if abs(x) > 1e6 else jve(0, x) / jve(1, x))
     return k * ratio / (2 * math.pi * radius * conductivity)
 
 
@@ -54,7 +56,10 @@ class Loading:
         mesh = basis.mesh
         self._basis = basis
         self._lumped = [
-            (value_at(load.impedance, frequency, f"the impedance of load {n}"), basis.gap_means(gap))
+            (
+                value_at(load.impedance, frequency, f"the impedance of load {n}"),
+                basis.gap_means(gap),
+            )
             for n, (load, gap) in enumerate(zip(antenna._loads, mesh._gaps.loads, strict=True))
         ]
         # Each is (segment, half, half). The second leaves out the medium that jackets displace.

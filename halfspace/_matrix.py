@@ -3,6 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -116,7 +117,13 @@ def fill(basis: Basis, kernel: Kernel, threads: int) -> Complexes:
         slot_of[layer] = np.arange(len(layer)) + first_blocks[-1] * _LANES
         padded += [layer, layer[-1:].repeat(-len(layer) % _LANES)]
         first_blocks.append(first_blocks[-1] + math.ceil(len(layer) / _LANES))
-    columns = mesh.start, mesh._tangent, mesh.length[:, None], mesh.radius[:, None], basis.k[:, None]
+    columns = (
+        mesh.start,
+        mesh._tangent,
+        mesh.length[:, None],
+        mesh.radius[:, None],
+        basis.k[:, None],
+    )
     segments = np.concatenate(columns, axis=1)[np.concatenate(padded)]
     terms = kernel.terms(mesh)
     matrix = _memory.zeros(mesh.unknowns, mesh.unknowns + 1)
@@ -131,7 +138,7 @@ def fill(basis: Basis, kernel: Kernel, threads: int) -> Complexes:
     )
     tasks = math.ceil(len(segments) ** 2 / (2 * _PAIRS_PER_TASK))
     edges = [round(len(segments) * math.sqrt(n / tasks)) for n in range(tasks + 1)]
-    _threads.run(work.rows, list(zip(edges, edges[1:], strict=False)), threads)
+    _threads.run(work.rows, list(pairwise(edges)), threads)
     for of_pair in terms:
         if of_pair[-1].table is not None:
             _tables.raise_on_failure(of_pair[-1].table)

@@ -82,15 +82,16 @@ class _Material(HalfSpace):
 MATERIALS = {
     material.name: material
     for material in (
-        _Material(5, 0.001, name="poor soil", band=(1e6, 3e7)),
-        _Material(13, 0.005, name="average soil", band=(1e6, 3e7)),
-        _Material(20, 0.03, name="good soil", band=(1e6, 3e7)),
-        _Material(80, 0.001, name="fresh water", band=(1e4, 3e7)),
-        _Material(81, 5, name="sea water", band=(1e4, 1e9)),
-        _Material(3.17, 1e-5, name="ice", band=(1e6, 1e9)),
-        _Material(3.83, loss_tangent=1e-3, name="fused quartz", band=(1e11, 5e11)),
-        _Material(11.68, 0.01, name="silicon", band=(1e11, 2e12)),
-        _Material(12.9, loss_tangent=2e-3, name="gaas", band=(1e11, 1e12)),
+        _Material(5, 0.001, name="very poor soil", band=(5e5, 3e7)),
+        _Material(13, 0.002, name="poor soil", band=(5e5, 3e7)),
+        _Material(13, 0.005, name="average soil", band=(5e5, 3e7)),
+        _Material(20, 0.0303, name="very good soil", band=(5e5, 3e7)),
+        _Material(80, 0.001, name="fresh water", band=(5e5, 3e7)),
+        _Material(81, 5, name="sea water", band=(1e3, 3e8)),
+        _Material(3.17, loss_tangent=1e-3, name="ice", band=(1e7, 3e9)),
+        _Material(3.83, name="quartz", band=(1e9, 1e12)),
+        _Material(11.7, 0.01, name="silicon", band=(1e10, 2e12)),
+        _Material(12.9, name="gaas", band=(1e9, 1e12)),
     )
 }
 

@@ -88,7 +88,7 @@ class Mesh:
                     marks.require(marks.near(distance, 4 * route.tolerance), size)
             every.append(marks)
         for gap in (*self._gaps.terminals, *self._gaps.loads):
-            size = gap.width / 2 or spacing.size(topology.routes[gap.wire], gap.centre, longest)
+            size = gap.width / 6 or spacing.size(topology.routes[gap.wire], gap.centre, longest)
             for span in gap.spans:
                 every[span.wire].suggest(span.start, size)
                 every[span.wire].suggest(span.stop, size)
@@ -180,7 +180,9 @@ class Mesh:
         if self._grounded:
             heights = np.stack([self.start[:, 2], self.stop[:, 2]], axis=1).ravel()
             grounded = np.flatnonzero(heights == 0)
-            both = np.concatenate([both[heights[both[:, 0]] != 0], np.stack([grounded] * 2, axis=1)])
+            both = np.concatenate(
+                [both[heights[both[:, 0]] != 0], np.stack([grounded] * 2, axis=1)]
+            )
         if not len(both):
             raise ModelError("no current can flow on a single segment; give the wire two or more")
         # The fill needs each function's earlier half first, and the functions in that order.

@@ -37,7 +37,9 @@ def evaluate(
     fields = np.zeros((len(points), 6), complex)
     inside = np.zeros(len(points), bool)
     for layer in mesh._layers:
-        segments = np.ascontiguousarray(np.pad(rows[:, layer], [(0, 0), (0, -len(layer) % 8)], "edge"))
+        segments = np.ascontiguousarray(
+            np.pad(rows[:, layer], [(0, 0), (0, -len(layer) % 8)], "edge")
+        )
         segments[-len(currents) :, len(layer) :] = 0
         ends = np.concatenate([mesh.start[layer], mesh.stop[layer]])
         if eps == 1:
@@ -58,24 +60,28 @@ def evaluate(
     if inside.any():
         fields[inside] = 0
         warn(
-            f"{inside.sum()} of the field points, the first at {check.show(points[inside.argmax()])}, "
-            "are inside a wire; the field there is given as zero"
+            f"{inside.sum()} of the field points are inside a wire, the first at "
+            f"{check.show(points[inside.argmax()])}; the field there is given as zero"
         )
-    return fields[:, :3] * (ETA0 / (4j * math.pi * k0)), fields[:, 3:] / (4 * math.pi)
+    return fields[:, :3] * (ETA0 / (4j * math.pi * k0)), fields[:, 3:] * complex(0.25 / math.pi)
 
 
 def _groups(heights: Floats, level_segments: int) -> Iterator[Indices]:
     """Points that share tables: well-filled levels, and the rest on each side of the surface."""
     levels, level_of, counts = np.unique(heights, return_inverse=True, return_counts=True)
     alone = counts * level_segments >= _PAIRS_PER_LEVEL
-    members = np.split(level_of.argsort(kind="stable"), np.cumsum(counts)[:-1]) if alone.any() else []
+    members = (
+        np.split(level_of.argsort(kind="stable"), np.cumsum(counts)[:-1]) if alone.any() else []
+    )
     yield from (members[n] for n in np.flatnonzero(alone))
     for side in (levels >= 0, levels < 0):
         if (side & ~alone).any():
             yield np.flatnonzero((side & ~alone)[level_of])
 
 
-def _between(k0: float, eps: complex, points: Floats, ends: Floats) -> tuple[complex | None, list[Table]]:
+def _between(
+    k0: float, eps: complex, points: Floats, ends: Floats
+) -> tuple[complex | None, list[Table]]:
     """The medium that holds both points and wires, if one does, and the tables between them."""
     (low, high), (wire_low, wire_high) = ((a.min(axis=0), a.max(axis=0)) for a in (points, ends))
     below, wires_below = bool(low[2] < 0), bool(wire_low[2] < 0)

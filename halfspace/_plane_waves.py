@@ -53,14 +53,14 @@ def refractive_index(medium: Medium, frequency: float, theta: Floats) -> Floats:
     if below.any() and eps != 1 and not _media.is_transparent(medium, frequency):
         raise ModelError(
             f"the lower medium is lossy (loss tangent {-eps.imag / eps.real:.3g}, over "
-            f"{_media.TRANSPARENT_LOSS_TANGENT:g}), so it has no far field; keep theta_deg to 90 or "
-            "less, or ask for the near field"
+            f"{_media.TRANSPARENT_LOSS_TANGENT:g}), so it has no far field; keep theta_deg to 90 "
+            "or less, or ask for the near field"
         )
     return np.where(below, eps.real**0.5, 1.0)
 
 
 def waves(medium: Medium, frequency: float, theta: Floats) -> Iterator[Wave]:
-    """The incident, reflected and transmitted waves from each of a row of directions (eqs. 15–22)."""
+    """The incident, reflected and transmitted waves from each direction (paper eqs. 15–22)."""
     eps = _media.permittivity(medium, frequency)
     perfect = isinstance(medium, PerfectGround)
     if eps == 1 and not perfect:

@@ -40,7 +40,9 @@ class Power:
         """The share of the input that reaches a far field. A lossy ground counts as loss."""
         if not self.input > 0:
             raise ModelError(f"there is no efficiency, as the input power is {self.input:.3g} W")
-        lossy_ground = not self._transparent and not isinstance(self._currents.medium, PerfectGround)
+        lossy_ground = not self._transparent and not isinstance(
+            self._currents.medium, PerfectGround
+        )
         return self.air / self.input if lossy_ground else 1 - self.loss / self.input
 
     def _radiated(self) -> float:

@@ -1,4 +1,4 @@
-"""The far field of given currents, the power that it carries, and its reciprocal, the excitation."""
+"""The far field of given currents, its power, and its reciprocal, a plane wave's excitation."""
 
 import math
 from functools import partial

@@ -35,7 +35,9 @@ def fit(x: Floats, values: Complexes, scale: Floats, tolerance: float) -> tuple[
     while True:
         free[np.flatnonzero(free)[errors.max(axis=1).argmax()]] = False
         cauchy = 1 / (x[free, None] - x[~free])
-        loewner = (values[free, :, None] - values[~free].T) * (cauchy[:, None] / scale[free, :, None])
+        loewner = (values[free, :, None] - values[~free].T) * (
+            cauchy[:, None] / scale[free, :, None]
+        )
         loewner = loewner.reshape(-1, cauchy.shape[1])
         wide = loewner.shape[0] < loewner.shape[1]
         weights = np.linalg.svd(loewner, full_matrices=wide)[2][-1].conj()

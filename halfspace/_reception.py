@@ -42,7 +42,9 @@ class Reception:
         )
         theta = np.radians(self.theta_deg)
         if isinstance(system.medium, PerfectGround) and _plane_waves.is_below(theta).any():
-            raise ModelError("no wave arrives through a perfect ground; keep theta_deg to 90 or less")
+            raise ModelError(
+                "no wave arrives through a perfect ground; keep theta_deg to 90 or less"
+            )
         index = _plane_waves.refractive_index(system.medium, system.frequency, theta)
         self._flux = index * (np.abs(self._e_theta) ** 2 + np.abs(self._e_phi) ** 2) / (2 * ETA0)
         if not self._flux.all():
@@ -82,7 +84,10 @@ class Reception:
         system = self._system
         theta, phi = np.radians(self.theta_deg.flat[chosen]), np.radians(self.phi_deg.flat[chosen])
         both = _radiation.excitation(system.basis, system.medium, system.frequency, theta, phi)
-        return both[0] * self._e_theta.flat[chosen][:, None] + both[1] * self._e_phi.flat[chosen][:, None]
+        return (
+            both[0] * self._e_theta.flat[chosen][:, None]
+            + both[1] * self._e_phi.flat[chosen][:, None]
+        )
 
     @cached_property
     def _induced(self) -> Complexes:
@@ -95,7 +100,9 @@ class Reception:
             induced[:, first:last] = np.einsum("tn,dn->td", responses, excitation)
         return induced
 
-    def _terminated(self, by_voltage: Complexes, by_current: Complexes) -> tuple[Complexes, Complexes]:
+    def _terminated(
+        self, by_voltage: Complexes, by_current: Complexes
+    ) -> tuple[Complexes, Complexes]:
         drive = np.zeros((len(self.load), self.theta_deg.size), complex)
         return self._system.circuit.terminated(by_voltage, by_current, drive, self._induced)
 

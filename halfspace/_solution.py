@@ -109,7 +109,7 @@ class Solution:
     def axial_ratio_coverage_deg(
         self, phi_deg: float = 0, *, limit_db: float = 3, into: str = "dielectric"
     ) -> float:
-        """The angle from −z, or from +z `into="air"`, at which the axial ratio first passes a limit."""
+        """The angle from −z (from +z `into="air"`) where the axial ratio first passes a limit."""
         phi_deg, limit_db = check.real(phi_deg, "phi_deg"), check.positive(limit_db, "limit_db")
         return _analysis.coverage_deg(
             lambda theta_deg: self.far_field(theta_deg, phi_deg).axial_ratio_db, limit_db, into

@@ -45,7 +45,7 @@ def solve(
 class LinearSystem:
     """Z I = V in the open, with the arguments of `solve`. It needs no port.
 
-    Rows and columns follow the basis functions of `mesh`. Each matrix is filled anew when asked for.
+    Rows and columns follow the basis functions of `mesh`. Each call of `matrix` fills anew.
     """
 
     def __init__(
@@ -123,9 +123,12 @@ class LinearSystem:
         antenna = system.antenna
         if antenna._networks or any(port.current is not None for port in antenna._ports):
             voltages = system.circuit.driven[0]
-            ports = system.circuit.driven[1] + (
-                system.gap_means @ currents - system.circuit.wires @ voltages
-            )[: len(antenna._ports)]
+            ports = (
+                system.circuit.driven[1]
+                + (system.gap_means @ currents - system.circuit.wires @ voltages)[
+                    : len(antenna._ports)
+                ]
+            )
         else:
             voltages, ports = stated_drive(antenna), system.gap_means @ currents
         return Solution(system, currents, voltages, ports, self.warnings)
@@ -175,7 +178,9 @@ def checked_mesh(
         mesh = Mesh(antenna, medium, frequency, refine=refine)
     elif refine != 1:
         raise ModelError("give either refine= or mesh=; hs.Mesh takes refine= itself")
-    elif not (isinstance(mesh, Mesh) and isinstance(antenna, Antenna) and mesh._suits(antenna, medium)):
+    elif not (
+        isinstance(mesh, Mesh) and isinstance(antenna, Antenna) and mesh._suits(antenna, medium)
+    ):
         raise ModelError("mesh= must be an hs.Mesh made for the same wires, gaps and medium")
     elif frequency > 1.1 * mesh.frequency:
         raise ModelError(

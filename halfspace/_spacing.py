@@ -1,7 +1,7 @@
 """Where the nodes fall along one wire."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, insort
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -14,7 +14,9 @@ from ._topology import Route, as_array
 SEGMENTS_PER_WAVELENGTH = 12
 # A segment may be longer than the size asked for at a point by this part of its distance from it.
 _GROWTH = 1.0
-_TURN_PER_SEGMENT = math.radians(10)
+# A curve gets this many segments for its turning, if each then turns by an angle in this range.
+_SEGMENTS_FOR_TURNING = 120
+_TURN_PER_SEGMENT = math.radians(5), math.radians(10)
 
 
 def effective_permittivity(eps: complex, k0: float, height: float, radius: float) -> complex:
@@ -95,11 +97,16 @@ class Spacing:
             n = -1 if end else 0
             wanted[n] = min(wanted[n], self._end_size(route, caps[n]))
         for n, cap in enumerate(caps):
-            wanted[n + 1] = min(wanted[n + 1], min(wanted[n], cap) + _GROWTH * (fixed[n + 1] - fixed[n]))
+            wanted[n + 1] = min(
+                wanted[n + 1], min(wanted[n], cap) + _GROWTH * (fixed[n + 1] - fixed[n])
+            )
         for n in reversed(range(len(caps))):
             wanted[n] = min(wanted[n], wanted[n + 1] + _GROWTH * (fixed[n + 1] - fixed[n]))
-        _limit(route, sum((b - a) / cap for (a, b), cap in zip(pairwise(fixed), caps, strict=True))
-               * self.refine)
+        _limit(
+            route,
+            sum((b - a) / cap for (a, b), cap in zip(pairwise(fixed), caps, strict=True))
+            * self.refine,
+        )
         if route.wire.smooth:
             return self._along_curve(route, fixed, wanted)
         nodes = [0.0]
@@ -109,9 +116,11 @@ class Spacing:
 
     def _end_size(self, route: Route, cap: float) -> float:
         # The charge at an end gathers over a radius or so, and thinner wires gather less.
-        return min(cap / 20, max(route.wire.radius / 2, cap / 200)) / self.refine
+        return min(cap / 100, max(route.wire.radius / 12, cap / 1000)) / self.refine
 
-    def _graded(self, start: float, stop: float, left: float, right: float, cap: float) -> list[float]:
+    def _graded(
+        self, start: float, stop: float, left: float, right: float, cap: float
+    ) -> list[float]:
         """Nodes after `start` that share out ∫ ds / size, with sizes that rise from both ends."""
         left, right, length = min(left, cap), min(right, cap), stop - start
         if length * self.refine <= min(left, right):
@@ -134,7 +143,9 @@ class Spacing:
 
     def _along_curve(self, route: Route, fixed: list[float], wanted: list[float]) -> list[float]:
         distances = np.array(route.distances)
-        bend = turns(as_array(route.points)) * 2 / (distances[2:] - distances[:-2])
+        angles = turns(as_array(route.points))
+        turn = np.clip(angles.sum() / _SEGMENTS_FOR_TURNING, *_TURN_PER_SEGMENT)
+        bend = 2 * angles / (turn * (distances[2:] - distances[:-2]))
         probes = np.linspace(0, route.length, 33)
         caps = [self.size(route, s, math.inf) for s in probes.tolist()]
         nodes = [0.0]
@@ -146,7 +157,7 @@ class Spacing:
             size = np.minimum(left + _GROWTH * (s - start), right + _GROWTH * (stop - s))
             density = 1 / np.minimum(size, np.interp(s, probes, caps))
             if bend.size:
-                density = np.maximum(density, np.interp(s, distances[1:-1], bend) / _TURN_PER_SEGMENT)
+                density = np.maximum(density, np.interp(s, distances[1:-1], bend))
             done = np.append(0, np.cumsum(np.diff(s) * (density[1:] + density[:-1]) / 2))
             count = _limit(route, max(math.ceil(done[-1] * self.refine - 0.05), 1))
             nodes += [*np.interp(np.arange(1, count) * done[-1] / count, done, s).tolist(), stop]
@@ -180,15 +191,13 @@ class Spacing:
             if _nearest(nodes, distance)[1] > 0.01:
                 nodes.insert(bisect_left(nodes, distance), distance)
         if short_ends:
-            first, last = nodes[1] - nodes[0], nodes[-1] - nodes[-2]
-            if 0 in marks.free_ends:
-                nodes.insert(1, first * _END_SHARE)
-            if route.length in marks.free_ends:
-                nodes.insert(-1, route.length - last * _END_SHARE)
+            lengths = {0.0: nodes[1], route.length: nodes[-1] - nodes[-2]}
+            for end in marks.free_ends:
+                # The charge peaks at a free end. A fine mesh needs one short segment, others two.
+                coarse = lengths[end] * self.refine > self.wavelength(route, end, end) / 40
+                for share in (0.14, 0.01) if coarse else (0.05,):
+                    insort(nodes, abs(end - share * lengths[end]))
         return nodes
-
-
-_END_SHARE = 0.07
 
 
 def _nearest(nodes: list[float], distance: float) -> tuple[int, float]:

@@ -189,7 +189,9 @@ def sweep(
         wires = np.array([samples[n].admittances for n in every])
     if progress is not None:
         progress(len(rising), len(rising))
-    doubts = [f"at {rising[n]:g} Hz, {doubt}" for n in sorted(samples) for doubt in samples[n].doubts]
+    doubts = [
+        f"at {rising[n]:g} Hz, {doubt}" for n in sorted(samples) for doubt in samples[n].doubts
+    ]
     for doubt in doubts[:1] + doubts[1:][-1:]:
         warn(doubt)
         warnings += (doubt,)
@@ -215,7 +217,7 @@ def solve_many(
     settings = _solver.checked_settings(z0, basis, table_rtol, threads)
     work = partial(_solve_one, medium, check.frequency(frequency), refine, settings)
     numbered = list(enumerate(antennas))
-    solutions = []
+    solutions: list[Solution] = []
     for solution in Workers(executor).map(work, numbered):
         for message in solution.warnings:
             warn(f"antenna {len(solutions)}: {message}")
@@ -233,6 +235,8 @@ def _solve_one(
         _solver.require_source(antenna)
         mesh = _solver.checked_mesh(antenna, medium, frequency, refine, None)
         warnings = _solver.model_warnings(mesh, frequency, frequency)
-        return _Model(antenna._copy(), medium, mesh, settings).solve(frequency, warnings)._detached()
+        return (
+            _Model(antenna._copy(), medium, mesh, settings).solve(frequency, warnings)._detached()
+        )
     except ModelError as error:
         raise type(error)(f"antenna {number}: {error}") from None

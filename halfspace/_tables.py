@@ -25,5 +25,6 @@ def corners(rho: Range, z: Range, z_source: Range) -> tuple[Corner, Corner]:
 def raise_on_failure(table: Table) -> None:
     if table.failure:
         raise ToleranceError(
-            f"the Sommerfeld integrals cannot be tabulated to the tolerance: {_REASONS[Failure(table.failure)]}"
+            "the Sommerfeld integrals cannot be tabulated to the tolerance: "
+            + _REASONS[Failure(table.failure)]
         )

@@ -23,7 +23,9 @@ def count(threads: int | None = None) -> int:
     return min(_limit.original or allowed or [os.cpu_count() or 1])
 
 
-def run(task: Callable[[int, int], object], ranges: Sequence[tuple[int, int]], threads: int) -> None:
+def run(
+    task: Callable[[int, int], object], ranges: Sequence[tuple[int, int]], threads: int
+) -> None:
     """Call task(first, last) for each range. No pool outlives the call, so forking stays safe."""
     if threads == 1 or len(ranges) < 2:
         for first, last in ranges:

@@ -123,7 +123,15 @@ class Topology:
             tolerance = _JOIN * min(shortest, distances[-1] / wire.segments)
         else:
             tolerance = min(max(_JOIN * wire.radius, 1e-9 * size), 0.1 * shortest)
-        return Route(wire, points, distances, max(tolerance, _ROUNDING * size), level, min(heights), max(heights))
+        return Route(
+            wire,
+            points,
+            distances,
+            max(tolerance, _ROUNDING * size),
+            level,
+            min(heights),
+            max(heights),
+        )
 
     def _join(self, pairs: list[tuple[int, int, float, float, float, float, float]]) -> None:
         wire_of, distance = self.wire_of.tolist(), self.distance.tolist()
@@ -142,7 +150,9 @@ class Topology:
                 else:
                     joins = node_s is not None or node_t is not None
                 if joins:
-                    self._link(a, s if node_s is None else node_s, b, t if node_t is None else node_t)
+                    self._link(
+                        a, s if node_s is None else node_s, b, t if node_t is None else node_t
+                    )
                     continue
             if gap < first.wire.radius + second.wire.radius:
                 touching.append((a, s, b, t))
@@ -226,7 +236,9 @@ class Topology:
         places = []
         if gaps[nearest] <= self._grasp(route, nearest):
             for piece in np.flatnonzero(gaps <= gaps[nearest] + 2 * route.tolerance).tolist():
-                places.append((int(self.wire_of[piece]), float(self.distance[piece] + along[piece])))
+                places.append(
+                    (int(self.wire_of[piece]), float(self.distance[piece] + along[piece]))
+                )
         return places, f"the nearest, {route.wire.name}, is {gaps[nearest]:.3g} m away"
 
     def locate_on(self, wire: int, point: Point) -> tuple[list[tuple[int, float]], str]:

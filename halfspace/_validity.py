@@ -22,7 +22,8 @@ def circumference(route: Route, spacing: Spacing) -> float:
 
 def of_geometry(topology: Topology, gaps: Gaps, medium: Medium, spacing: Spacing) -> list[str]:
     """Warnings, one of each kind. What has no meaning at all is an error."""
-    thick, embedded, stubby = [], [], []
+    thick, stubby = [], []
+    embedded: list[str] = []
     thin_enough = THICKEST / (spacing.k0 * math.sqrt(abs(spacing.eps)))
     for route in topology.routes:
         wire = route.wire

@@ -115,7 +115,12 @@ class Table:
         return _sommerfeld(self._integrals, rho, z, z_source)
 
     def potentials(
-        self, rho: _ArrayLike, z: _ArrayLike = 0, z_source: _ArrayLike = 0, *, scattered: bool = False
+        self,
+        rho: _ArrayLike,
+        z: _ArrayLike = 0,
+        z_source: _ArrayLike = 0,
+        *,
+        scattered: bool = False,
     ) -> Potentials:
         return _potentials(self._integrals, rho, z, z_source, scattered)
 
@@ -132,7 +137,9 @@ class Table:
 
 def _tolerance(rtol: float, tightest: float) -> float:
     if not tightest <= _check.positive(rtol, "rtol") < 1:
-        raise _errors.ToleranceError(f"rtol = {rtol:g} cannot be met; give from {tightest:g} to 0.1")
+        raise _errors.ToleranceError(
+            f"rtol = {rtol:g} cannot be met; give from {tightest:g} to 0.1"
+        )
     return min(float(rtol), 1e-3)
 
 
@@ -156,7 +163,7 @@ def _rows(
     arrays = _check.broadcast("rho, z and z_source", *given)
     if arrays[0].size:
         integrals.require_within(*((float(a.min()), float(a.max())) for a in given))
-        if given[0].min() < 1e-30 and sum(map(_np.abs, arrays)).min() < 1e-30:
+        if given[0].min() < 1e-30 and _np.abs(arrays).sum(axis=0).min() < 1e-30:
             raise _errors.ModelError(
                 "the Green's functions are infinite where both points coincide in the surface; "
                 "keep rho, z or z_source away from zero"

@@ -1,6 +1,6 @@
 kernels = [
-  'bessel', 'cells', 'field', 'fill', 'gauss', 'overlap', 'path', 'proximity', 'radiation',
-  'sommerfeld', 'table', 'triangle',
+  'bessel', 'blocks', 'cells', 'field', 'fill', 'gauss', 'overlap', 'path', 'proximity',
+  'radiation', 'sommerfeld', 'table', 'triangle',
 ]
 modules = {'cython_green': '.'}
 foreach name : kernels

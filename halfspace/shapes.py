@@ -62,7 +62,7 @@ def equiangular_spiral(
     gap: float | None = None,
     **wire: _typing.Any,
 ) -> _Antenna:
-    """Two arms, r = start_radius × exp(growth_per_rad × φ) from φ = 0, laid out as the other spiral."""
+    """Two arms, r = start_radius × exp(growth_per_rad × φ) from φ = 0, and a feed wire."""
     angles = _angles(0.0, stop_rad)
     growth = _check.positive(growth_per_rad, "growth_per_rad")
     if growth * angles[-1] > 30:
@@ -123,6 +123,6 @@ def _two_arms(arm: _check.Floats, gap: float | None, wire: dict[str, _typing.Any
     antenna = _Antenna()
     antenna._add_sampled(arm, **wire)
     antenna._add_sampled(arm * (-1, -1, 1), **wire)
-    feed = wire | {"segments": None if wire.get("segments") is None else 2}
+    feed: dict[str, _typing.Any] = wire | {"segments": None if wire.get("segments") is None else 2}
     antenna.add_port((0.0, 0.0, 0.0), gap=gap, wire=antenna.add_wire([-arm[0], arm[0]], **feed))
     return antenna

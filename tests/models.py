@@ -46,7 +46,9 @@ def crossing_wires(seed):
     wires = []
     for x in (0, 0.45):
         heights = [-rng.uniform(0.08, 0.2), rng.uniform(0.04, 0.1), rng.uniform(0.2, 0.3)]
-        wires.append(np.column_stack([rng.uniform(-0.08, 0.08, (3, 2)), heights]) + np.array([x, 0, 0]))
+        wires.append(
+            np.column_stack([rng.uniform(-0.08, 0.08, (3, 2)), heights]) + np.array([x, 0, 0])
+        )
     wires.append(np.array([wires[0][1], wires[0][1] + (-0.15, rng.uniform(-0.1, 0.1), 0)]))
     return wires, [wires[0][1:].mean(axis=0), 0.8 * wires[1][0] + 0.2 * wires[1][1]]
 

@@ -53,7 +53,9 @@ def test_boundary_conditions(medium, source):
     inside = green.electric(medium, F0, below, source)
     inside[:, 2] *= medium.permittivity(F0)
     assert_close(inside, green.electric(medium, F0, above, source))
-    assert_close(green.magnetic(medium, F0, below, source), green.magnetic(medium, F0, above, source))
+    assert_close(
+        green.magnetic(medium, F0, below, source), green.magnetic(medium, F0, above, source)
+    )
 
 
 @pytest.mark.parametrize("source", SOURCES)
@@ -75,13 +77,19 @@ def test_maxwells_curl_equations(point, source):
 def test_a_good_conductor_tends_to_perfect_ground():
     points, metal = POINTS[1:3], hs.HalfSpace(1, 1e9)
     for field in (green.electric, green.magnetic):
-        assert_close(field(metal, F0, points, SOURCES[1]), field(hs.PerfectGround(), F0, points, SOURCES[1]), 1e-4)
+        assert_close(
+            field(metal, F0, points, SOURCES[1]),
+            field(hs.PerfectGround(), F0, points, SOURCES[1]),
+            1e-4,
+        )
 
 
 @pytest.mark.parametrize(("height", "eps"), [(0.2, 1), (-0.2, 12.8)])
 def test_scattered_part_is_the_whole_less_the_direct_wave(height, eps):
     source, points = (0, 0, height), np.array([(0.1, 0.2, 2 * height)])
-    for field, direct in zip((green.electric, green.magnetic), hertzian(points, source, eps), strict=True):
+    for field, direct in zip(
+        (green.electric, green.magnetic), hertzian(points, source, eps), strict=True
+    ):
         scattered = field(SILICON, F0, points, source, scattered=True)
         assert_close(scattered + direct, field(SILICON, F0, points, source))
         assert np.isfinite(field(SILICON, F0, source, source, scattered=True)).all()

@@ -50,9 +50,13 @@ def test_a_scatterer_keeps_the_optical_theorem():
     system = hs.LinearSystem(built(crossing_wires(2)[0], []), hs.FreeSpace(), F0)
     wave = system.receive([60, 20], 30)[0]
     cos, weights = np.polynomial.legendre.leggauss(24)
-    sections = wave.far_field(np.degrees(np.arccos(cos))[:, None], np.arange(0, 360, 10)).cross_section
+    sections = wave.far_field(
+        np.degrees(np.arccos(cos))[:, None], np.arange(0, 360, 10)
+    ).cross_section
     forward = wave.far_field(120, 210).e_theta
-    assert sections.mean(axis=1) @ weights / 2 == pytest.approx(-4 * np.pi / K0 * forward.imag, rel=1e-3)
+    assert sections.mean(axis=1) @ weights / 2 == pytest.approx(
+        -4 * np.pi / K0 * forward.imag, rel=1e-3
+    )
 
 
 def test_many_waves_must_be_picked_from(solution):
@@ -74,7 +78,11 @@ def test_near_fields_tend_to_the_far_field(solution):
         outward = np.array([np.sin(t) * np.cos(p), np.sin(t) * np.sin(p), np.cos(t)])
         around = np.array([-np.sin(p), np.cos(p), 0])
         far, near = solution.far_field(theta, 25), solution.near_field(r * outward)
-        e = (far.e_theta * np.cross(around, outward) + far.e_phi * around) * np.exp(-1j * K0 * n * r) / r
+        e = (
+            (far.e_theta * np.cross(around, outward) + far.e_phi * around)
+            * np.exp(-1j * K0 * n * r)
+            / r
+        )
         assert np.linalg.norm(near.e - e) < 3e-3 * np.linalg.norm(e)
         assert np.linalg.norm(near.h * ETA0 / n - np.cross(outward, e)) < 3e-3 * np.linalg.norm(e)
 

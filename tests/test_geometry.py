@@ -60,7 +60,9 @@ def test_a_curve_tends_to_a_fine_polygon():
 
 def test_a_helix_through_the_surface_keeps_its_power():
     helix = hs.Antenna()
-    helix.add_curve(lambda t: (0.05 * np.cos(t), 0.05 * np.sin(t), t / 90), start=-5, stop=12, radius=3e-4)
+    helix.add_curve(
+        lambda t: (0.05 * np.cos(t), 0.05 * np.sin(t), t / 90), start=-5, stop=12, radius=3e-4
+    )
     helix.add_port((0.05 * np.cos(3), 0.05 * np.sin(3), 3 / 90))
     power = hs.solve(helix, GLASS, F0).power
     assert power.air + power.dielectric == pytest.approx(power.input, rel=1e-3)
@@ -97,7 +99,11 @@ def test_combining_renumbers_and_leaves_the_parts_alone():
     assert list(solution.port_voltages) == [1, 0]
     np.testing.assert_allclose(solution.z.diagonal(), z(first), rtol=0.01)
     np.testing.assert_allclose(solution.y @ solution.z, np.eye(2), atol=1e-12)
-    np.testing.assert_allclose(solution.s, (solution.z - 50 * np.eye(2)) @ np.linalg.inv(solution.z + 50 * np.eye(2)), atol=1e-12)
+    np.testing.assert_allclose(
+        solution.s,
+        (solution.z - 50 * np.eye(2)) @ np.linalg.inv(solution.z + 50 * np.eye(2)),
+        atol=1e-12,
+    )
 
 
 def test_a_solution_does_not_change_with_its_antenna():
@@ -108,6 +114,8 @@ def test_a_solution_does_not_change_with_its_antenna():
 
 
 def test_named_media():
-    assert hs.HalfSpace.named("Sea_Water").permittivity(14e6) == hs.HalfSpace(81, 5).permittivity(14e6)
+    assert hs.HalfSpace.named("Sea_Water").permittivity(14e6) == hs.HalfSpace(81, 5).permittivity(
+        14e6
+    )
     with pytest.warns(hs.ModelWarning, match="silicon hold from"):
         z(dipole(0.2), hs.HalfSpace.named("silicon"))

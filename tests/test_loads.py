@@ -23,8 +23,14 @@ def assert_balanced(solution):
     [
         (30 - 40j, 30 - 40j),
         (lambda frequency: 1e-7 * frequency, 1e-7 * F0),
-        (hs.SeriesRLC(resistance=5, inductance=1e-7, capacitance=1e-11), 5 + 1e-7j * OMEGA - 1e11j / OMEGA),
-        (hs.ParallelRLC(resistance=500, inductance=1e-7, capacitance=1e-12), 1 / (2e-3 - 1e7j / OMEGA + 1e-12j * OMEGA)),
+        (
+            hs.SeriesRLC(resistance=5, inductance=1e-7, capacitance=1e-11),
+            5 + 1e-7j * OMEGA - 1e11j / OMEGA,
+        ),
+        (
+            hs.ParallelRLC(resistance=500, inductance=1e-7, capacitance=1e-12),
+            1 / (2e-3 - 1e7j / OMEGA + 1e-12j * OMEGA),
+        ),
     ],
 )
 def test_a_load_is_a_terminated_port(load, ohms):
@@ -46,7 +52,9 @@ def test_a_load_at_a_port_is_in_series():
     assert solution.impedance == pytest.approx(bare + 25)
     assert solution.power.efficiency == pytest.approx(bare.real / (bare.real + 25))
     field = solution.far_field(0)
-    assert field.gain_dbi - field.directivity_dbi == pytest.approx(10 * np.log10(solution.power.efficiency), abs=1e-3)
+    assert field.gain_dbi - field.directivity_dbi == pytest.approx(
+        10 * np.log10(solution.power.efficiency), abs=1e-3
+    )
 
 
 def test_skin_effect_has_both_limits():
@@ -56,7 +64,9 @@ def test_skin_effect_has_both_limits():
     assert skin_impedance(radius, sigma, 1).imag == pytest.approx(low.imag, rel=1e-6)
     for frequency in (1e11, 1e17):
         surface = (1 + 1j) * np.sqrt(np.pi * frequency * MU0 / sigma)
-        assert skin_impedance(radius, sigma, frequency) == pytest.approx(surface / (2 * np.pi * radius), rel=2e-4)
+        assert skin_impedance(radius, sigma, frequency) == pytest.approx(
+            surface / (2 * np.pi * radius), rel=2e-4
+        )
 
 
 def test_a_small_loop_adds_its_wires_resistance():
@@ -64,13 +74,17 @@ def test_a_small_loop_adds_its_wires_resistance():
         return hs.solve(hs.shapes.loop(0.01, radius=1e-5, **options), AIR, F0).impedance
 
     assert z(impedance_per_length=7) - z() == pytest.approx(0.07, rel=3e-3)
-    assert z(conductivity=1e6) - z() == pytest.approx(0.01 * skin_impedance(1e-5, 1e6, F0), rel=3e-3)
+    assert z(conductivity=1e6) - z() == pytest.approx(
+        0.01 * skin_impedance(1e-5, 1e6, F0), rel=3e-3
+    )
 
 
 def test_lossy_wires_and_jackets_balance_at_junctions():
     antenna = dipole(0.3, conductivity=1e4, jacket=hs.Jacket(radius=2e-3, eps_r=3, sigma=0.01))
     antenna.add_wire([(0.1, -0.05, 0), (0.1, 0.05, 0.0)], radius=1e-3, impedance_per_length=200)
-    antenna.add_wire([(0.1, 0, 0), (0.1, 0, 0.1)], radius=1e-3, impedance_per_length=lambda f: 50j + 80)
+    antenna.add_wire(
+        [(0.1, 0, 0), (0.1, 0, 0.1)], radius=1e-3, impedance_per_length=lambda f: 50j + 80
+    )
     solution = hs.solve(antenna, GLASS, F0)
     assert 0.05 < solution.power.loss / solution.power.input < 0.9
     assert_balanced(solution)
@@ -78,7 +92,9 @@ def test_lossy_wires_and_jackets_balance_at_junctions():
 
 def test_a_jacket_of_the_surrounding_medium_does_nothing():
     soil, jacket = hs.HalfSpace(5, 0.02), hs.Jacket(radius=3e-3, eps_r=5, sigma=0.02)
-    bare, covered = (hs.solve(dipole(0.2, -0.1, jacket=j), soil, F0).impedance for j in (None, jacket))
+    bare, covered = (
+        hs.solve(dipole(0.2, -0.1, jacket=j), soil, F0).impedance for j in (None, jacket)
+    )
     assert covered == pytest.approx(bare, rel=1e-9)
 
 
@@ -105,7 +121,14 @@ def test_a_line_obeys_its_chain_matrix(length, crossed):
     expected = y[0] @ [1, far] + chain[1] @ [far, y[1] @ [1, far]]
     antenna = dipole()
     antenna.add_wire([(-0.22, 0.2, 0), (0.22, 0.2, 0)], radius=1e-3)
-    antenna.add_line(0, hs.Gap((0, 0.2, 0), width=0.01), z0=75, length=length / 2, velocity_factor=0.5, crossed=crossed)
+    antenna.add_line(
+        0,
+        hs.Gap((0, 0.2, 0), width=0.01),
+        z0=75,
+        length=length / 2,
+        velocity_factor=0.5,
+        crossed=crossed,
+    )
     solution = hs.solve(antenna, AIR, F0)
     assert 1 / solution.impedance == pytest.approx(expected, rel=1e-9)
     assert solution.z[0, 0] == pytest.approx(solution.impedance)
@@ -137,7 +160,9 @@ def test_current_sources_set_their_currents():
 
 def test_a_stake_takes_the_place_of_an_open_end():
     def z(depth):
-        return hs.solve(wire([(0, 0, -depth), (0, 0, 0.25)], (0, 0, 0.01)), hs.HalfSpace(13, 0.3), F0).impedance
+        return hs.solve(
+            wire([(0, 0, -depth), (0, 0, 0.25)], (0, 0, 0.01)), hs.HalfSpace(13, 0.3), F0
+        ).impedance
 
     with pytest.warns(hs.ModelWarning, match="open end"):
         assert z(0).imag < -300

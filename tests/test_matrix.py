@@ -33,14 +33,19 @@ def sampled_basis(system, order):
 def test_mutual_block_equals_a_plain_sum(medium):
     antenna = hs.Antenna()
     antenna.add_wire([(0, 0, -0.1), (0.05, 0, 0.1), (0.15, 0.03, 0.1)], radius=1e-5, segments=10)
-    antenna.add_wire([(0, 0.2, -0.08), (0.1, 0.2, 0), (0.2, 0.2, 0), (0.2, 0.3, 0.1)], radius=1e-5, segments=11)
+    antenna.add_wire(
+        [(0, 0.2, -0.08), (0.1, 0.2, 0), (0.2, 0.2, 0), (0.2, 0.3, 0.1)], radius=1e-5, segments=11
+    )
     system = hs.LinearSystem(antenna, medium, F0)
     points, t, f, df = sampled_basis(system, 5)
     mine = system.mesh.wire.repeat(5) == 0
     a, b = points[mine][:, None], points[~mine]
     kernels = hs.green.potentials(medium, F0, np.hypot(*(a - b).T[:2]).T, a[..., 2], b[:, 2])
     ta, tb = t[mine], t[~mine]
-    current = ta[:, :2] @ tb[:, :2].T * kernels.horizontal + np.outer(ta[:, 2], tb[:, 2]) * kernels.vertical
+    current = (
+        ta[:, :2] @ tb[:, :2].T * kernels.horizontal
+        + np.outer(ta[:, 2], tb[:, 2]) * kernels.vertical
+    )
     fa, fb, dfa, dfb = f[:, mine], f[:, ~mine], df[:, mine], df[:, ~mine]
     cross = (fa * ta[:, 2]) @ kernels.cross @ dfb.T + dfa @ kernels.cross @ (fb * tb[:, 2]).T
     expected = dfa @ kernels.charge @ dfb.T + K0**2 * (cross - fa @ current @ fb.T)
@@ -70,7 +75,9 @@ def test_self_term_is_that_of_a_tube(radii):
     antenna.add_wire([(0, 0, 0), (0, 0, 100 * d)], radius=radius, segments=100)
 
     def tube(x):
-        return 2 / np.pi * special.ellipkm1(x * x / (x * x + 4 * radius**2)) / np.hypot(x, 2 * radius)
+        return (
+            2 / np.pi * special.ellipkm1(x * x / (x * x + 4 * radius**2)) / np.hypot(x, 2 * radius)
+        )
 
     # The static charge term, through the autocorrelation of the function's slope.
     near = integrate.quad(lambda t: (2 - 3 * t) * tube(t * d), 0, 1)[0]
@@ -105,7 +112,10 @@ def test_a_solution_can_be_built_from_outside():
     system = hs.LinearSystem(built(*crossing_wires(0)), hs.HalfSpace(4), F0)
     z = system.matrix()
     assert np.array_equal(z, z.T)
-    ours, theirs = system.solve(), system.solution_from(np.linalg.solve(z, system.port_vectors()[0]))
+    ours, theirs = (
+        system.solve(),
+        system.solution_from(np.linalg.solve(z, system.port_vectors()[0])),
+    )
     assert theirs.impedance == pytest.approx(ours.impedance, rel=1e-9)
     assert theirs.far_field(150, 20).gain == pytest.approx(ours.far_field(150, 20).gain, rel=1e-9)
     shorted = system.port_vectors() @ np.linalg.solve(z, system.plane_wave_vectors(30, 40)[0])

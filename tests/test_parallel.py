@@ -66,9 +66,9 @@ def test_a_process_pool_gives_the_same_sweep(rtol):
 def test_a_study_on_a_process_pool_keeps_order_warnings_and_errors():
     antennas = [dipole(0.3), dipole(0.3, 5e-4), dipole(0.2)]
     with forked_pool() as pool:
-        with pytest.warns(hs.ModelWarning, match="antenna 1: .*embedded"):
+        with pytest.warns(hs.ModelWarning, match=r"antenna 1: .*embedded"):
             solutions = hs.solve_many(antennas, GLASS, F0, executor=pool)
-        with pytest.raises(hs.ModelError, match="antenna 1: .*no wires"):
+        with pytest.raises(hs.ModelError, match=r"antenna 1: .*no wires"):
             hs.solve_many([dipole(), hs.Antenna()], GLASS, F0, executor=pool)
     assert solutions[2].impedance == hs.solve(antennas[2], GLASS, F0).impedance
 
@@ -83,7 +83,9 @@ def test_a_broken_pool_loses_nothing():
                 os.kill(worker, signal.SIGKILL)
 
         with pytest.warns(hs.ModelWarning, match="executor broke"):
-            sweep = hs.sweep(spiral(), GLASS, FREQUENCIES[:20], rtol=0, executor=pool, progress=kill)
+            sweep = hs.sweep(
+                spiral(), GLASS, FREQUENCIES[:20], rtol=0, executor=pool, progress=kill
+            )
     np.testing.assert_allclose(sweep.impedance[-1], sweep.solution(-1).impedance, rtol=1e-12)
 
 
@@ -103,7 +105,11 @@ def test_a_dask_cluster_survives_a_killed_worker(tmp_path, monkeypatch):
                 os.kill(workers[0], signal.SIGKILL)
 
         executor = client.get_executor()
-        sweep = hs.sweep(spiral(), GLASS, FREQUENCIES[:20], rtol=0, executor=executor, progress=kill)
+        sweep = hs.sweep(
+            spiral(), GLASS, FREQUENCIES[:20], rtol=0, executor=executor, progress=kill
+        )
         study = hs.solve_many([dipole(0.3)], GLASS, F0, executor=executor)
-    np.testing.assert_allclose(sweep.z, hs.sweep(spiral(), GLASS, FREQUENCIES[:20], rtol=0).z, rtol=1e-10)
+    np.testing.assert_allclose(
+        sweep.z, hs.sweep(spiral(), GLASS, FREQUENCIES[:20], rtol=0).z, rtol=1e-10
+    )
     assert study[0].impedance == hs.solve(dipole(0.3), GLASS, F0).impedance

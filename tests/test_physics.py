@@ -28,7 +28,9 @@ def test_wires_in_the_surface_keep_the_gain_ratio_and_their_power(seed, eps_r):
     solution = hs.solve(wire(points, radius=1e-4), hs.HalfSpace(eps_r), F0)
     up, down = solution.far_field([0, 180]).gain
     assert down / up == pytest.approx(eps_r**1.5, rel=1e-9)
-    assert solution.power.air + solution.power.dielectric == pytest.approx(solution.power.input, rel=1e-3)
+    assert solution.power.air + solution.power.dielectric == pytest.approx(
+        solution.power.input, rel=1e-3
+    )
 
 
 @few
@@ -51,7 +53,9 @@ def test_turning_and_shifting_change_nothing(seed, medium, angle, shift):
     before = hs.solve(antenna, medium, F0)
     after = hs.solve(antenna.rotated(angle).moved((shift, 1, 0)), medium, F0)
     np.testing.assert_allclose(after.z, before.z, rtol=1e-5)
-    assert after.far_field(50, 10 + angle).gain == pytest.approx(before.far_field(50, 10).gain, rel=1e-5)
+    assert after.far_field(50, 10 + angle).gain == pytest.approx(
+        before.far_field(50, 10).gain, rel=1e-5
+    )
 
 
 @given(seeds, st.floats(-180, 180))
@@ -85,22 +89,30 @@ def test_wire_order_and_direction_change_nothing(seed, medium, order):
 
 def test_a_vanishing_contrast_is_free_space():
     antenna = built(*crossing_wires(3))
-    free, faint = (hs.solve(antenna, m, F0, refine=3) for m in (hs.FreeSpace(), hs.HalfSpace(1 + 1e-9)))
+    free, faint = (
+        hs.solve(antenna, m, F0, refine=3) for m in (hs.FreeSpace(), hs.HalfSpace(1 + 1e-9))
+    )
     np.testing.assert_allclose(faint.z, free.z, rtol=2e-4)
-    assert faint.far_field(130, 20).e_theta == pytest.approx(free.far_field(130, 20).e_theta, rel=2e-4)
+    assert faint.far_field(130, 20).e_theta == pytest.approx(
+        free.far_field(130, 20).e_theta, rel=2e-4
+    )
     assert np.array_equal(hs.solve(antenna, hs.HalfSpace(1), F0, refine=3).z, free.z)
 
 
 def test_growing_conductivity_tends_to_perfect_ground():
     antenna = wire([(0, 0, 0.05), (0.3, 0, 0.3), (0.4, 0.1, 0.3)])
     perfect = hs.solve(antenna, hs.PerfectGround(), F0).impedance
-    errors = [abs(hs.solve(antenna, hs.HalfSpace(10, s), F0).impedance - perfect) for s in (1e2, 1e4, 1e6)]
+    errors = [
+        abs(hs.solve(antenna, hs.HalfSpace(10, s), F0).impedance - perfect) for s in (1e2, 1e4, 1e6)
+    ]
     # The surface impedance falls as the root of the conductivity.
     np.testing.assert_allclose(np.diff(np.log10(errors)), -1, atol=0.05)
 
 
 def test_a_grounded_monopole_is_half_a_dipole():
-    monopole = hs.solve(wire([(0, 0, 0), (0, 0, 0.24)], (0, 0, 0)), hs.PerfectGround(), F0, refine=3)
+    monopole = hs.solve(
+        wire([(0, 0, 0), (0, 0, 0.24)], (0, 0, 0)), hs.PerfectGround(), F0, refine=3
+    )
     whole = hs.solve(wire([(0, 0, -0.24), (0, 0, 0.24)], gap=0.02), hs.FreeSpace(), F0, refine=3)
     assert monopole.impedance == pytest.approx(whole.impedance / 2, rel=1e-3)
     assert monopole.far_field(70).gain == pytest.approx(2 * whole.far_field(70).gain, rel=1e-3)
@@ -130,7 +142,9 @@ def test_a_small_loop_has_its_textbook_impedance():
 
 
 @pytest.mark.parametrize("tilt", [0, 30])
-@pytest.mark.parametrize("shape", [hs.shapes.dipole(1e-3, radius=1e-6), hs.shapes.loop(0.01, radius=1e-5)])
+@pytest.mark.parametrize(
+    "shape", [hs.shapes.dipole(1e-3, radius=1e-6), hs.shapes.loop(0.01, radius=1e-5)]
+)
 def test_small_antennas_on_a_dielectric_keep_their_power(shape, tilt):
     power = hs.solve(shape.rotated(tilt, axis=(0, 1, 0)), hs.HalfSpace(4), F0).power
     assert power.air + power.dielectric == pytest.approx(power.input, rel=0.01)
@@ -164,7 +178,9 @@ def test_the_fitted_wavelength_is_the_guided_one():
 
 
 def test_only_a_nearly_lossless_medium_has_a_far_field():
-    clear, faint, lossy = (hs.solve(dipole(0.2), hs.HalfSpace(11.7, loss_tangent=t), F0) for t in (0, 1e-4, 0.1))
+    clear, faint, lossy = (
+        hs.solve(dipole(0.2), hs.HalfSpace(11.7, loss_tangent=t), F0) for t in (0, 1e-4, 0.1)
+    )
     assert faint.far_field(170).gain == pytest.approx(clear.far_field(170).gain, rel=5e-3)
     assert faint.check().ok
     assert lossy.power.efficiency == lossy.power.air / lossy.power.input < 0.05

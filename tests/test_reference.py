@@ -21,10 +21,14 @@ def test_wires(case):
     np.testing.assert_allclose(hs.solve(*model, refine=4).z, z, rtol=0.01)
     theta, phi, gain = np.array(case["gain_dbi"]).T
     np.testing.assert_allclose(solution.far_field(theta, phi).gain_dbi, gain, atol=0.1)
-    assert solution.power.air / solution.power.input == pytest.approx(case["air_fraction"], rel=0.02)
+    assert solution.power.air / solution.power.input == pytest.approx(
+        case["air_fraction"], rel=0.02
+    )
 
 
-@pytest.mark.parametrize("row", reference("spiral.json"), ids=lambda r: f"{r['eps_r']}-{r['f_over_f0']}")
+@pytest.mark.parametrize(
+    "row", reference("spiral.json"), ids=lambda r: f"{r['eps_r']}-{r['f_over_f0']}"
+)
 def test_the_papers_spiral(row):
     solution = hs.solve(spiral(), hs.HalfSpace(row["eps_r"]), F0 * row["f_over_f0"])
     field, power = solution.far_field(theta_deg=180, phi_deg=0), solution.power
@@ -37,7 +41,9 @@ def test_the_papers_spiral(row):
     assert solution.check().ok
 
 
-@pytest.mark.parametrize("row", reference("bow_tie_plate.json"), ids=lambda r: str(r["half_length"]))
+@pytest.mark.parametrize(
+    "row", reference("bow_tie_plate.json"), ids=lambda r: str(r["half_length"])
+)
 def test_the_bow_tie_acts_as_a_plate(row):
     antenna = hs.shapes.bow_tie(half_length=row["half_length"], flare_deg=60)
     solution = hs.solve(antenna, hs.HalfSpace(row["eps_r"]), F0)
@@ -45,20 +51,26 @@ def test_the_bow_tie_acts_as_a_plate(row):
     if "e_plane" in row:
         angles = np.array(row["angle_from_minus_z"])
         cuts = solution.far_field(180 - angles, [[0], [90]]).gain
-        np.testing.assert_allclose(cuts / cuts[0].max(), [row["e_plane"], row["h_plane"]], atol=0.15)
+        np.testing.assert_allclose(
+            cuts / cuts[0].max(), [row["e_plane"], row["h_plane"]], atol=0.15
+        )
         fine = np.arange(0, 90, 0.2)
         assert fine[solution.far_field(180 - fine).gain.argmax()] == pytest.approx(64, abs=3)
 
 
 def test_refining_converges():
-    z = [hs.solve(dipole(0.3), hs.HalfSpace(4), F0, refine=r).impedance for r in (1, 2, 4, 8, 16, 32)]
+    z = [
+        hs.solve(dipole(0.3), hs.HalfSpace(4), F0, refine=r).impedance for r in (1, 2, 4, 8, 16, 32)
+    ]
     steps = np.abs(np.diff(z))
     assert (steps[1:] < steps[:-1] / 2).all()
 
 
 def test_the_papers_basis_converges_to_the_same_answer_but_later():
     def z(basis, segments):
-        return hs.solve(dipole(0.6, segments=segments), hs.HalfSpace(12.8), F0, basis=basis).impedance
+        return hs.solve(
+            dipole(0.6, segments=segments), hs.HalfSpace(12.8), F0, basis=basis
+        ).impedance
 
     converged = z("guided", 300)
     assert z("free-space", 300) == pytest.approx(converged, rel=2e-3)

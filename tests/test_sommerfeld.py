@@ -34,7 +34,9 @@ def van_der_pol(eps, rho):
             return mpmath.exp(-1j * s * rho) / (s**2 * (1 - p2 / s**2) ** 1.5)
 
         if abs(k2) * rho < 5:
-            integral = mpmath.quad(straight, [k0 + (k2 - k0) * t for t in (0, *np.geomspace(1e-5, 1, 6))])
+            integral = mpmath.quad(
+                straight, [k0 + (k2 - k0) * t for t in (0, *np.geomspace(1e-5, 1, 6))]
+            )
         else:
             integral = downward(k0) - downward(k2)
         u = 2 * (wave(k2) - wave(k0)) / ((k2**2 - k0**2) * rho**3)
@@ -66,7 +68,8 @@ def test_reference_rows():
 
 
 @pytest.mark.parametrize(
-    ("eps", "rho", "z", "z_source"), [(12.8, 0.4, 0.3, -0.2), (10 - 36j, 0, 0.2, 0.3), (4, 1, -0.3, -0.3)]
+    ("eps", "rho", "z", "z_source"),
+    [(12.8, 0.4, 0.3, -0.2), (10 - 36j, 0, 0.2, 0.3), (4, 1, -0.3, -0.3)],
 )
 def test_spot_values_agree_with_mpmath_on_the_real_axis(eps, rho, z, z_source):
     k2 = K0 * mpmath.sqrt(eps)
@@ -92,7 +95,12 @@ def test_spot_values_agree_with_mpmath_on_the_real_axis(eps, rho, z, z_source):
 @pytest.mark.parametrize("rtol", [1e-3, 1e-4, 1e-6, 1e-8, 1e-10])
 @pytest.mark.parametrize(
     ("eps", "rho_max", "z_range"),
-    [(12.8, 10, (0, 0)), (13 - 6.4j, 3, (0, 0.5)), (4, 1, (-0.3, -0.01)), (6 - 1j, 0.3, (-0.05, 0.1))],
+    [
+        (12.8, 10, (0, 0)),
+        (13 - 6.4j, 3, (0, 0.5)),
+        (4, 1, (-0.3, -0.01)),
+        (6 - 1j, 0.3, (-0.05, 0.1)),
+    ],
 )
 def test_tables_meet_their_tolerance(eps, rho_max, z_range, rtol):
     rng = np.random.default_rng(1)

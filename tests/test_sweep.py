@@ -77,7 +77,9 @@ def test_a_users_own_load_is_never_interpolated():
 
 def test_progress_ends_complete():
     calls = []
-    hs.sweep(dipole(), AIR, np.linspace(0.9, 1.1, 50) * F0, progress=lambda *counts: calls.append(counts))
+    hs.sweep(
+        dipole(), AIR, np.linspace(0.9, 1.1, 50) * F0, progress=lambda *counts: calls.append(counts)
+    )
     assert calls == sorted(calls)
     assert calls[-1] == (50, 50)
 

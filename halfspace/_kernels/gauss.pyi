@@ -1,0 +1,3 @@
+from .._arguments import Floats
+
+def rule(order: int) -> tuple[Floats, Floats]: ...

@@ -1,0 +1,3 @@
+def panels(
+    k0: float, k2: complex, rho: float, up: float, down: float
+) -> list[tuple[complex, complex, int]]: ...

@@ -1,0 +1,54 @@
+"""Build the example extension against the installed package, as another code would."""
+
+import importlib.util
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from models import F0, K0, ROOT, medium_of
+
+from halfspace import green
+
+EPS = 13 - 6.4j
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    pytest.importorskip("Cython")
+    pytest.importorskip("setuptools")
+    folder = tmp_path_factory.mktemp("build") / "extension"
+    shutil.copytree(ROOT / "examples" / "cython_extension", folder)
+    build = [
+        sys.executable,
+        "-c",
+        "import setuptools; setuptools.setup()",
+        "build_ext",
+        "--inplace",
+    ]
+    done = subprocess.run(build, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    (library,) = (path for path in folder.iterdir() if path.suffix in (".so", ".pyd"))
+    spec = importlib.util.spec_from_file_location("surface_coupling", library)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@pytest.mark.parametrize("heights", [(0, 0), (0.1, 0.2), (0.1, -0.2), (-0.1, -0.2), (0, -0.1)])
+def test_it_gives_the_python_values(example, heights):
+    rho = np.linspace(0.01, 2, 30)
+    expected = np.array(green.sommerfeld(medium_of(EPS), F0, rho, *heights))
+    np.testing.assert_allclose(
+        example.at_point(K0, EPS, rho[7], *heights), expected[:, 7], rtol=1e-12
+    )
+    np.testing.assert_allclose(example.along_line(K0, EPS, rho, *heights), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("eps", "rho"), [(4, 0), (4, -1), (4, np.nan), (4 + 1j, 1), (0.5, 1)])
+def test_bad_arguments_return_a_status(example, eps, rho):
+    with pytest.raises(ValueError, match="status 1"):
+        example.at_point(K0, eps, rho, 0, 0)
+    with pytest.raises(ValueError, match="status 1"):
+        example.along_line(K0, eps, np.array([rho], float), 0, 0)
