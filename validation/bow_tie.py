@@ -114,16 +114,17 @@ def slot_resonance(ledger: Ledger) -> None:
     ledger.section(
         "Where the grid is no plate",
         "The slots between the wires resonate sharply when about half a guided wavelength long. "
-        "This is the default grid's largest departure from its own trend, for L from 0.27 to "
-        "0.33 λ₀ in steps of 0.0003 λ₀.",
+        "These are the default grid's largest departures from its own trend, for L from 0.22 to "
+        "0.27 and from 0.27 to 0.32 λ₀, in steps of 0.0004 λ₀.",
     )
-    lengths = np.linspace(0.27, 0.33, 201)
-    z = np.array([solve(4, length).impedance for length in lengths])
-    trend = np.polyval(np.polyfit(lengths - 0.3, z, 3), lengths - 0.3)
-    worst = np.abs(z - trend).argmax()
-    ledger.show(f"Z (Ω), L = {lengths[worst]:.4f} λ₀", z[worst], trend[worst], "a cubic fit in L")
-    share = 100 * np.mean(np.abs(z - trend) > 18)
-    ledger.show("% of these lengths more than 18 Ω off", float(share), None, "a cubic fit in L")
+    steps = 0.0004 * np.arange(126)
+    for lengths in (0.22 + steps, 0.27 + steps):
+        z = np.array([solve(4, length).impedance for length in lengths])
+        trend = np.polyval(np.polyfit(steps, z, 2), steps)
+        worst = np.abs(z - trend).argmax()
+        ledger.show(
+            f"Z (Ω), L = {lengths[worst]:.4f} λ₀", z[worst], trend[worst], "a parabola in L"
+        )
 
 
 def pattern(ledger: Ledger, ax: Axes, plate: dict[str, Any]) -> None:

@@ -94,6 +94,8 @@ def small_antennas(ledger: Ledger) -> None:
             ledger.show(name, found, formula, "20π²(L/λ)²")
         static = static_resistance(length, radius, gap)
         ledger.check("  the same", found, static, "electrostatics", relative=0.01)
+    narrow = resistance(hs.shapes.dipole(length, radius=1e-10))
+    ledger.show("a = 1e-10 λ with the default gap, 10a", narrow, formula, "20π²(L/λ)²")
 
 
 def static_resistance(length: float, radius: float, gap: float) -> float:

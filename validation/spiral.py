@@ -60,7 +60,7 @@ def against_independent_solver(ledger: Ledger) -> None:
 
 
 def currents(ledger: Ledger) -> None:
-    ledger.section("Fig. 6: the current", 'The paper calls these "close", and gives no figure.')
+    ledger.section("Fig. 6: the current", 'The paper calls these "close", and gives no number.')
     figure = harness.new_figure(8, 7.5)
     for n, eps_r in enumerate(PERMITTIVITIES):
         solution = solved(eps_r)
