@@ -13,6 +13,7 @@ _FEWEST = 12
 # A band that needs more samples is halved.
 _MOST_SAMPLES = 26
 _FIRST_SAMPLES = 5
+_FAINTEST = 1e-8
 
 
 class Sample(NamedTuple):
@@ -125,9 +126,9 @@ class Sampler:
 
 
 def _scale(matrices: Complexes) -> Floats:
-    """For each element, the geometric mean of the two diagonal elements in line with it."""
+    """Each element's own size, so that weak coupling is fitted too, down to where it is noise."""
     diagonal = np.sqrt(np.abs(np.einsum("fii->fi", matrices))) + 1e-100
-    return diagonal[:, :, None] * diagonal[:, None, :]
+    return np.maximum(np.abs(matrices), _FAINTEST * diagonal[:, :, None] * diagonal[:, None, :])
 
 
 def _relative(first: Complexes, second: Complexes) -> Floats:

@@ -12,7 +12,7 @@ from . import _arguments as check
 from . import _curves
 from ._arguments import Floats, Point
 from ._errors import ModelError
-from ._parts import Admittances, DeckRules, Gap, Impedance, Jacket, Line, Load, Network, Port, Wire
+from ._parts import Admittances, Gap, Impedance, Jacket, Line, Load, Network, Port, Wire
 
 
 class Antenna:
@@ -27,7 +27,6 @@ class Antenna:
         self._ports: list[Port] = []
         self._loads: list[Load] = []
         self._networks: list[Line | Network] = []
-        self._deck_rules: DeckRules | None = None
 
     def __repr__(self) -> str:
         return f"<Antenna: {len(self._wires)} wires, {len(self._ports)} ports>"
@@ -147,7 +146,7 @@ class Antenna:
         """Put an impedance in series with the wire, across a gap like a port's.
 
         `impedance` is in ohms: a number, an hs.SeriesRLC, an hs.ParallelRLC or any function of
-        frequency. A load at a port is in series with it.
+        frequency. A load at a port is in series with it, and takes its gap unless given another.
         """
         label = f"load {len(self._loads)}"
         checked = _impedance(impedance, f"the impedance of {label}")
@@ -227,14 +226,12 @@ class Antenna:
         both._ports += second._ports
         both._loads += second._loads
         both._networks += second._networks
-        both._deck_rules = self._deck_rules or other._deck_rules
         return both
 
     def _copy(self) -> "Antenna":
         copy = Antenna()
         copy._wires, copy._ports = list(self._wires), list(self._ports)
         copy._loads, copy._networks = list(self._loads), list(self._networks)
-        copy._deck_rules = self._deck_rules
         return copy
 
     def _with_gaps(self, change: Callable[[Gap], Gap], port_shift: int = 0) -> "Antenna":

@@ -26,10 +26,14 @@ class Basis:
     def __init__(self, mesh: Mesh, k0: float, eps: complex, guided: bool) -> None:
         self.mesh = mesh
         self.k = np.full(len(mesh.length), k0)
-        if guided and eps != 1:
+        wires = [route.wire for route in mesh._topology.routes]
+        if guided and (eps != 1 or any(wire.jacket for wire in wires)):
             heights = (mesh.start[:, 2] + mesh.stop[:, 2]) / 2
-            places = list(zip(heights.tolist(), mesh.radius.tolist(), strict=True))
-            local = {place: effective_permittivity(eps, k0, *place).real for place in set(places)}
+            places = list(zip(heights.tolist(), mesh.wire.tolist(), strict=True))
+            local = {
+                (z, n): effective_permittivity(eps, k0, z, wires[n].radius, wires[n].jacket).real
+                for z, n in set(places)
+            }
             self.k *= np.sqrt(np.maximum([local[place] for place in places], 1))
         if k0 * mesh.length.max() > _LONGEST_PHASE:
             raise ModelError("the mesh is too coarse for this frequency; make one for it")
@@ -65,7 +69,7 @@ class Basis:
         """Each basis function's mean over a gap: a volt's excitation, and the current's weight."""
         mesh = self.mesh
         means = np.zeros((len(self.k), 2))
-        for span in gap.spans:
+        for span in gap.spans if gap.width else gap.spans[:1]:
             nodes = mesh._nodes[span.wire]
             first = min(bisect_right(nodes, span.start), len(nodes) - 1) - 1
             last = max(bisect_right(nodes, span.stop), first + 1)

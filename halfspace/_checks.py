@@ -3,7 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from . import _media, _validity
+from ._arguments import Complexes
+from ._errors import ModelError
 from ._fields import FarField
 from ._media import HalfSpace
 from ._power import Power
@@ -76,36 +80,39 @@ def _gain_ratio(
 
 def power_balance(system: System, power: Power) -> tuple[str, bool, str]:
     supplied = power.input - power.loss
-    if not supplied > 0:
+    # Where loads take nearly all, what they leave is known only this well.
+    allowed = _BALANCE * abs(supplied) + 1e-6 * abs(power.loss)
+    if supplied <= -1e-6 * abs(power.loss):
         return "power balance", False, f"the wires give out {supplied:.3g} W, which is not positive"
     if system.kernel.eps.imag:
-        share = power.air / supplied
-        found = (
-            f"{share:.2%} of the input, less loads, reaches the air; the lossy medium has the rest"
-        )
-        return "power balance", share <= 1 + _BALANCE, found
-    ratio = (power.air + power.dielectric) / supplied
-    found = f"radiated power is {ratio:.3%} of input power, less loads"
-    return "power balance", abs(ratio - 1) <= _BALANCE, found
+        found = f"{power.air / power.input:.2%} of the input reaches the air; the rest is absorbed"
+        return "power balance", power.air <= supplied + allowed, found
+    radiated = power.air + power.dielectric
+    found = f"radiation and loss are {(radiated + power.loss) / power.input:.3%} of the input power"
+    if abs(power.loss) < 100 * supplied:
+        found = f"radiated power is {radiated / supplied:.3%} of input power, less loads"
+    return "power balance", abs(radiated - supplied) <= allowed, found
 
 
-def doubts(system: System, power: Callable[[], Power]) -> Iterator[str]:
-    """What rounding may have spoiled. Only small or ill-conditioned models are at risk."""
+def doubts(system: System, coefficients: Complexes, power: Power) -> Iterator[str]:
+    """What rounding or quadrature may have spoiled, in an ill-conditioned or a faint radiator."""
     if system.condition > 1e11:
         yield (
             f"the matrix is nearly singular (condition about {system.condition:.0e}), so the "
             "currents may be wrong; look for wires that almost coincide, or closed loops that are "
             "a tiny part of a wavelength"
         )
-    size = system.kernel.k0 * system.mesh._topology.extent
-    if size < 0.03:
-        watts = power()
-        # With larger losses, the radiation resistance is too small a part to matter.
-        if watts.loss <= 100 * abs(watts.input - watts.loss) and (watts.input or watts.air):
-            _, passed, found = power_balance(system, watts)
-            if not passed:
-                yield (
-                    f"the antenna is only {size / 6.283:.1e} wavelengths across, and rounding has "
-                    f"spoiled its resistance and gain: {found}. Solve at a higher frequency, "
-                    "and scale the result"
-                )
+    # About what these currents would radiate in lengths of half a wave, if nothing cancelled.
+    lengths = system.mesh.length[system.mesh.basis_segments].mean(axis=1)
+    usual = 30 * system.kernel.k0 * float(np.abs(coefficients) ** 2 @ lengths)
+    if power.input - power.loss < 1e-3 * usual:
+        try:
+            _, passed, found = power_balance(system, power)
+        except ModelError as error:
+            passed, found = False, str(error)
+        if not passed:
+            yield (
+                "the antenna radiates so faintly that numerical error may have spoiled its "
+                f"resistance and gain: {found}. Try refine=2, or solve at a higher frequency and "
+                "scale the result"
+            )

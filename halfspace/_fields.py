@@ -89,8 +89,8 @@ class FarField(_Polarised):
     def _over_isotropic(self, power: float, component: str | None = None) -> Floats:
         if not power > 0:
             raise ModelError(
-                f"there is no gain or directivity, as the power is {power:.3g} W; give a port a "
-                "voltage, and check for loads of negative resistance"
+                f"there is no gain or directivity, as the power is {power:.3g} W; heed any "
+                "warning about the model, and look for loads of negative resistance"
             )
         return 4 * math.pi * self._intensity(component) / power
 

@@ -1,9 +1,11 @@
 """Placing ports, loads and network terminals on the wires."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 from . import _arguments as check
 from ._antenna import Antenna
+from ._arguments import Point
 from ._errors import ModelError
 from ._parts import Gap
 from ._topology import Route, Topology
@@ -31,20 +33,22 @@ class PlacedGap:
 class Gaps:
     """`terminals` are the ports and then the other gaps that networks end on."""
 
-    def __init__(self, antenna: Antenna, topology: Topology, grounded: bool) -> None:
-        self._topology, self._grounded = topology, grounded
+    def __init__(self, antenna: Antenna, topology: Topology, on_lossy_ground: bool) -> None:
+        self._topology, self._on_lossy_ground = topology, on_lossy_ground
         self.terminals: list[PlacedGap] = []
         self._by_wire: dict[int, list[int]] = {}
+        self._ports: dict[Point, PlacedGap] = {}
         for n, port in enumerate(antenna._ports):
             placed = self._place(port.gap, f"port {n}")
             if (same := self._terminal(placed)) != n:
                 raise ModelError(
                     f"port {same} and port {n} are both at {check.show(port.gap.at)}; remove one"
                 )
-        self.loads = [self._place(load.gap, f"load {n}") for n, load in enumerate(antenna._loads)]
+            self._ports.setdefault(port.gap.at, placed)
+        self.loads = [self._share(load.gap, f"load {n}") for n, load in enumerate(antenna._loads)]
         self.network_ends = [
             [
-                self._terminal(self._place(end, f"an end of network {n}"))
+                self._terminal(self._share(end, f"an end of network {n}"))
                 if isinstance(end, Gap)
                 else end
                 for end in network.ends
@@ -52,16 +56,44 @@ class Gaps:
             for n, network in enumerate(antenna._networks)
         ]
 
+    def _share(self, gap: Gap, name: str) -> PlacedGap:
+        """A port's own gap, if this one is at a port and does not say otherwise."""
+        port = self._ports.get(gap.at)
+        if gap.width is None and (port is None or gap.wire not in (None, port.wire)):
+            wire, centre = self._find(gap, name)
+            near = 4 * self._topology.routes[wire].tolerance
+            others = (self.terminals[n] for n in self._by_wire.get(wire, ()))
+            port = next(
+                (t for t in others if t.wire == wire and abs(t.centre - centre) <= near), None
+            )
+        return (
+            self._place(gap, name)
+            if port is None or gap.width is not None
+            else replace(port, name=name)
+        )
+
     def _terminal(self, placed: PlacedGap) -> int:
         """The terminal at a gap's place, which is new unless one is there already."""
-        tolerance = 4 * self._topology.routes[placed.wire].tolerance
-        on_wire = self._by_wire.setdefault(placed.wire, [])
-        for number in on_wire:
-            if abs(self.terminals[number].centre - placed.centre) <= tolerance:
-                return number
-        on_wire.append(len(self.terminals))
+        for span in placed.spans:
+            near = 4 * self._topology.routes[span.wire].tolerance
+            for number in self._by_wire.get(span.wire, ()):
+                known = self.terminals[number]
+                for other in known.spans:
+                    if other.wire == span.wire and _overlap(span, other, near):
+                        if span.sign == other.sign and self._same_centre(known, placed, near):
+                            return number
+                        raise ModelError(
+                            f"the gaps of {known.name} and {placed.name} overlap; move or narrow "
+                            "one, or connect a network to a port by the port's number"
+                        )
+        for wire in {span.wire for span in placed.spans}:
+            self._by_wire.setdefault(wire, []).append(len(self.terminals))
         self.terminals.append(placed)
-        return on_wire[-1]
+        return len(self.terminals) - 1
+
+    def _same_centre(self, first: PlacedGap, second: PlacedGap, near: float) -> bool:
+        routes = self._topology.routes
+        return math.dist(*(routes[gap.wire].at(gap.centre) for gap in (first, second))) <= near
 
     def _find(self, gap: Gap, name: str) -> tuple[int, float]:
         topology = self._topology
@@ -79,8 +111,8 @@ class Gaps:
         if len(wires) > 1 and self._onward(wire, self._snapped(wire, distance)) is None:
             names = " and ".join(topology.routes[other].wire.name for other in wires[:4])
             raise ModelError(
-                f"{name} at {check.show(gap.at)} is where {names} meet; say which it is on with "
-                "wire=, or move it along one"
+                f"{name} at {check.show(gap.at)} is where {names} meet; move it along one, or "
+                "name one that ends there with wire="
             )
         return wire, self._snapped(wire, distance)
 
@@ -90,30 +122,28 @@ class Gaps:
             return 0.0 if distance < route.length / 2 else route.length
         return distance
 
-    def _is_grounded(self, route: Route, end: float) -> bool:
-        return self._grounded and route.points[-1 if end else 0][2] == 0
-
     def _onward(self, wire: int, end: float) -> tuple[int, float] | None:
         """The end of the one other wire that carries on from this end, if there is just one."""
         route = self._topology.routes[wire]
         if end not in (0, route.length) or end not in route.junctions:
             return None
         members = self._topology.junctions[route.junctions[end]]
-        if len(members) != 2 or self._is_grounded(route, end):
+        if len(members) != 2 or route.is_grounded(end):
             return None
         other, there = members[members[0] == (wire, end)]
         return (other, there) if there in (0, self._topology.routes[other].length) else None
 
     def _walk(self, wire: int, at: float, way: int, length: float) -> tuple[list[Span], float]:
-        """The spans that cover `length` from a place, and how much found no wire to lie on."""
+        """The spans that cover `length` from a place, and how much a branch or an end cut off."""
         spans, sign = [], 1
         for _ in range(len(self._topology.routes) + 1):
             route = self._topology.routes[wire]
-            end = route.length if way > 0 else 0.0
-            if length <= abs(end - at) + 4 * route.tolerance:
-                end, length = self._snapped(wire, at + way * length), 0
-            else:
-                length -= abs(end - at)
+            ahead = [distance for distance in route.junctions if way * (distance - at) > 0]
+            end = min([*ahead, route.length]) if way > 0 else max([*ahead, 0.0])
+            room = abs(end - at)
+            if length < room - 4 * route.tolerance:
+                end = at + way * length
+            length = length - room if length > room + 4 * route.tolerance else 0
             if end != at:
                 spans.append(Span(wire, min(at, end), max(at, end), sign))
             if not length or (onward := self._onward(wire, end)) is None:
@@ -123,30 +153,57 @@ class Gaps:
             way = -1 if at else 1
         return spans, length
 
+    def _require_current(self, route: Route, centre: float, width: float, what: str) -> None:
+        """Refuse a place with no current, or with more than one."""
+        if centre in (0, route.length):
+            if centre in route.junctions or route.is_grounded(centre):
+                return
+            # Users expect soil to close the circuit, so that case is solved, with a warning.
+            stands = route.points[-1 if centre else 0][2] == 0 < route.highest
+            if not (stands and width and self._on_lossy_ground):
+                raise ModelError(
+                    f"{what} is on a free end of {route.wire.name}, where no current flows; move "
+                    "it along the wire, or join that end to something"
+                )
+        elif any(abs(centre - distance) <= 4 * route.tolerance for distance in route.junctions):
+            raise ModelError(
+                f"{what} is on a junction part-way along {route.wire.name}, where the current "
+                "divides; move it along the wire, to the side that it belongs on"
+            )
+
     def _place(self, gap: Gap, name: str) -> PlacedGap:
         wire, centre = self._find(gap, name)
         route = self._topology.routes[wire]
-        width = min(10 * route.wire.radius, route.length / 3) if gap.width is None else gap.width
-        at_end = centre in (0, route.length)
-        if at_end and centre not in route.junctions and not self._is_grounded(route, centre):
-            stands_on_surface = route.at(centre)[2] == 0 and any(p[2] for p in route.points)
-            if not (stands_on_surface and width):
-                raise ModelError(
-                    f"{name} at {check.show(gap.at)} is on a free end of {route.wire.name}, where "
-                    "no current flows; move it along the wire, or join that end to something"
-                )
-        if width <= 16 * route.tolerance and not self._topology.is_deck:
-            return PlacedGap(name, wire, centre, 0.0, (Span(wire, centre, centre, 1),))
-        # A gap that meets the ground, a junction or an end lies wholly on its own side of it.
+        width = gap.width
+        if width is None:
+            before = max([0.0, *(d for d in route.junctions if d < centre)])
+            after = min([route.length, *(d for d in route.junctions if d > centre)])
+            width = min(10 * route.wire.radius, (after - before) / 3)
+        self._require_current(route, centre, width, f"{name} at {check.show(gap.at)}")
+        if width <= 16 * route.tolerance and not route.wire.deck:
+            spans = [Span(wire, centre, centre, 1)]
+            if onward := self._onward(wire, centre):
+                # The same node, seen from the other wire. Only the first span drives it.
+                spans.append(Span(*onward, onward[1], -1 if bool(centre) == bool(onward[1]) else 1))
+            return PlacedGap(name, wire, centre, 0.0, tuple(spans))
+        # A gap that meets the ground, a branch or an end lies wholly on its own side of it.
         behind, short = self._walk(wire, centre, -1, width / 2)
         ahead, over = self._walk(wire, centre, 1, width / 2 + short)
         if over:
             behind, over = self._walk(wire, centre, -1, width / 2 + over)
-        spans = (*behind, *ahead)
-        if over or width > sum(self._topology.routes[w].length for w in {s.wire for s in spans}) * (
-            1 + 1e-2
-        ):
+        spans = [*behind, *ahead]
+        available = sum(self._topology.routes[n].length for n in {span.wire for span in spans})
+        if over or width > 1.01 * available:
             raise ModelError(
-                f"the gap of {name}, {width:g} m, is longer than {route.wire.name}; narrow it"
+                f"the gap of {name}, {width:g} m, is longer than {route.wire.name} runs without a "
+                "branch; narrow it"
             )
-        return PlacedGap(name, wire, centre, sum(span.stop - span.start for span in spans), spans)
+        width = sum(span.stop - span.start for span in spans)
+        return PlacedGap(name, wire, centre, width, tuple(spans))
+
+
+def _overlap(first: Span, second: Span, near: float) -> bool:
+    """Gaps that only abut do not overlap, but two δ-gaps at one place do."""
+    if first.start == first.stop and second.start == second.stop:
+        return abs(first.start - second.start) <= near
+    return first.start < second.stop - near and second.start < first.stop - near

@@ -10,7 +10,7 @@ from . import _arguments as check
 from ._antenna import Antenna
 from ._arguments import Complexes, Floats, Indices
 from ._basis import Basis
-from ._constants import EPS0, MU0
+from ._constants import C0, EPS0, MU0
 from ._parts import Impedance, Wire
 
 # Beyond this an impedance is an open circuit, and would only swamp the matrix's digits.
@@ -48,7 +48,7 @@ def _jacket(wire: Wire, omega: float) -> tuple[complex, complex]:
     if wire.jacket is None:
         return 0j, 0j
     empty = math.log(wire.jacket.radius / wire.radius) / (2j * math.pi * omega * EPS0)
-    return empty / complex(wire.jacket.eps_r, -wire.jacket.sigma / (omega * EPS0)), empty
+    return empty / wire.jacket._permittivity(omega / C0), empty
 
 
 class Loading:

@@ -34,8 +34,8 @@ def require(unknowns: float, what: str) -> None:
         most = math.sqrt(0.85 * _installed() / 16)
         raise ModelError(
             f"{what} is too large for memory: {unknowns:.3g} unknowns or more need "
-            f"{needed / 1e9:.3g} GB, and this machine holds {most:.0f}. Check that lengths are in "
-            "metres and the frequency is in hertz, or lower refine= or segments="
+            f"{needed / 1e9:.3g} GB, and this machine has room for {most:.0f} unknowns. Check that "
+            "lengths are in metres and the frequency is in hertz, or use fewer segments"
         )
 
 

@@ -14,8 +14,9 @@ from ._arguments import Floats, Indices, Point
 from ._constants import C0
 from ._errors import ModelError
 from ._gaps import Gaps
+from ._marks import marks_of
 from ._media import Medium, PerfectGround
-from ._spacing import Marks, Spacing
+from ._spacing import Spacing
 from ._topology import Route, Topology, as_array
 
 # Horizontal segments at one height get a table in ρ alone, if there are enough to repay it.
@@ -43,12 +44,9 @@ class Mesh:
         refine = check.positive(refine, "refine")
         if refine < 0.5:
             raise ModelError(f"refine={refine:g} is too coarse to follow a wave; use 0.5 or more")
-        rules = antenna._deck_rules
-        perfect = isinstance(medium, PerfectGround)
-        self._grounded = perfect and (rules is None or rules.connect_to_ground)
-        self._topology = topology = Topology(antenna, perfect)
-        self._gaps = Gaps(antenna, topology, self._grounded)
         eps = _media.permittivity(medium, self.frequency)
+        self._topology = topology = Topology(antenna, isinstance(medium, PerfectGround))
+        self._gaps = Gaps(antenna, topology, on_lossy_ground=bool(eps.imag))
         spacing = Spacing(2 * math.pi * self.frequency / C0, eps, refine)
         self._warnings = [
             *topology.warnings,
@@ -66,45 +64,18 @@ class Mesh:
     def unknowns(self) -> int:
         return len(self.basis_signs)
 
-    def _marks(self, spacing: Spacing, longest: float) -> list[Marks]:
-        topology = self._topology
-        every = []
-        for route in topology.routes:
-            marks = Marks({0.0: math.inf, route.length: math.inf})
-            automatic = route.wire.segments is None
-            for distance, number in route.junctions.items():
-                members = topology.junctions[number]
-                if automatic and _is_abrupt(topology, members):
-                    marks.require(distance, spacing.size(route, distance, longest) / 4)
-                else:
-                    marks.require(distance)
-            for end, point in ((0.0, route.points[0]), (route.length, route.points[-1])):
-                if end not in route.junctions and not (self._grounded and point[2] == 0):
-                    marks.free_ends.append(end)
-            meets_surface = route.lowest <= 0 <= route.highest and route.lowest < route.highest
-            if meets_surface and (spacing.eps != 1 or self._grounded):
-                for distance in _surface_meetings(route):
-                    size = spacing.size(route, distance, longest) / 8
-                    marks.require(marks.near(distance, 4 * route.tolerance), size)
-            every.append(marks)
-        for gap in (*self._gaps.terminals, *self._gaps.loads):
-            size = gap.width / 6 or spacing.size(topology.routes[gap.wire], gap.centre, longest)
-            for span in gap.spans:
-                every[span.wire].suggest(span.start, size)
-                every[span.wire].suggest(span.stop, size)
-            every[gap.wire].suggest(gap.centre, size)
-        return every
-
     def _place_nodes(self, spacing: Spacing) -> list[list[float]]:
         topology = self._topology
         longest = topology.extent / 10
         nodes, total = [], 0
         coarse: list[tuple[float, str]] = []
-        for route, marks in zip(topology.routes, self._marks(spacing, longest), strict=True):
+        for route, marks in zip(
+            topology.routes, marks_of(topology, self._gaps, spacing, longest), strict=True
+        ):
             if route.wire.segments is None:
                 along = spacing.automatic(route, marks, longest)
             else:
-                along = spacing.stated(route, marks, short_ends=topology.is_deck)
+                along = spacing.stated(route, marks)
                 along, wavelengths = spacing.shortened(route, along)
                 coarse.append((wavelengths, route.wire.name))
             nodes.append(along)
@@ -177,12 +148,12 @@ class Mesh:
         both = np.concatenate(
             [np.stack([2 * following - 1, 2 * following], axis=1), np.reshape(pairs, (-1, 2))]
         ).astype(np.intp)
-        if self._grounded:
-            heights = np.stack([self.start[:, 2], self.stop[:, 2]], axis=1).ravel()
-            grounded = np.flatnonzero(heights == 0)
-            both = np.concatenate(
-                [both[heights[both[:, 0]] != 0], np.stack([grounded] * 2, axis=1)]
-            )
+        if isinstance(self._medium, PerfectGround):
+            grounds = np.array([route.grounds for route in self._topology.routes])[self.wire]
+            heights = np.stack([self.start[:, 2], self.stop[:, 2]], axis=1)
+            grounded = ((heights == 0) & grounds[:, None]).ravel()
+            to_ground = np.stack([np.flatnonzero(grounded)] * 2, axis=1)
+            both = np.concatenate([both[~grounded[both].all(axis=1)], to_ground])
         if not len(both):
             raise ModelError("no current can flow on a single segment; give the wire two or more")
         # The fill needs each function's earlier half first, and the functions in that order.
@@ -207,31 +178,13 @@ class Mesh:
         """Whether only sources, loads' values or networks' values differ from what was meshed."""
 
         def places(model: Antenna) -> tuple[object, ...]:
-            wires = [(wire.points, wire.radius, wire.segments) for wire in model._wires]
+            wires = [
+                (wire.points, wire.radius, wire.segments, wire.jacket) for wire in model._wires
+            ]
             loads = [load.gap for load in model._loads]
             return wires, model.ports, loads, [network.ends for network in model._networks]
 
         return medium == self._medium and places(antenna) == places(self._antenna)
-
-
-def _is_abrupt(topology: Topology, members: list[tuple[int, float]]) -> bool:
-    """Whether a junction branches or steps in radius, so that the charge changes quickly."""
-    routes = [topology.routes[wire] for wire, _ in members]
-    return (
-        len(members) > 2
-        or routes[0].wire.radius != routes[-1].wire.radius
-        or any(0 < distance < topology.routes[wire].length for wire, distance in members)
-    )
-
-
-def _surface_meetings(route: Route) -> list[float]:
-    """Where a wire crosses z = 0, or reaches it from above or below."""
-    found = []
-    for n, ((_, _, z0), (_, _, z1)) in enumerate(pairwise(route.points)):
-        if z0 != z1 and min(z0, z1) <= 0 <= max(z0, z1):
-            before, after = route.distances[n : n + 2]
-            found.append(after if z1 == 0 else before + (after - before) * z0 / (z0 - z1))
-    return found
 
 
 def _common_point(routes: list[Route], members: list[tuple[int, float]]) -> Point:

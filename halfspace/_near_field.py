@@ -52,7 +52,8 @@ def evaluate(
             image = 1 if perfect else -1 if tables else 0
             sums, flags = fields[group], inside[group].view(np.uint8)
             task = partial(add_fields, k0, eps, own, image, tables, segments, at, sums, flags)
-            step = max(_PAIRS_PER_TASK // len(layer), 1)
+            # Any point may have table cells to build, and Ctrl-C waits for its task.
+            step = min(max(_PAIRS_PER_TASK // len(layer), 1), 16 if tables else 4096)
             _threads.run(task, _threads.ranges(len(at), step), threads)
             for table in tables:
                 _tables.raise_on_failure(table)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _arguments as check
 from ._arguments import Point
+from ._constants import ETA0
 from ._errors import ModelError
 
 Impedance = complex | Callable[[float], complex]
@@ -75,6 +76,9 @@ class Jacket:
         if check.real(self.eps_r, "a jacket's eps_r") < 1:
             raise ModelError(f"a jacket's eps_r must be at least 1, not {self.eps_r:g}")
 
+    def _permittivity(self, k0: float) -> complex:
+        return complex(self.eps_r, -self.sigma * ETA0 / k0)
+
 
 @dataclass(frozen=True)
 class Gap:
@@ -97,6 +101,17 @@ class Gap:
             object.__setattr__(self, "wire", check.count(self.wire, "wire=", least=0))
 
 
+@dataclass(frozen=True)
+class DeckRules:
+    """NEC's conventions, for wires that come from a deck.
+
+    Two such wires join only where segment ends meet, within a thousandth of a segment, and free
+    ends get short segments of their own.
+    """
+
+    connect_to_ground: bool = True
+
+
 @dataclass(slots=True)
 class Wire:
     points: tuple[Point, ...]
@@ -108,6 +123,7 @@ class Wire:
     jacket: Jacket | None = None
     # The points sample a smooth curve, so the mesh need not have a node at each.
     smooth: bool = False
+    deck: DeckRules | None = None
 
 
 @dataclass(frozen=True)
@@ -136,14 +152,3 @@ class Line:
 class Network:
     ends: tuple[int | Gap, int | Gap]
     y: Admittances
-
-
-@dataclass(frozen=True)
-class DeckRules:
-    """NEC's conventions, for antennas that come from a deck.
-
-    Wires join only where segment ends meet, within a thousandth of a segment, and free ends get
-    short segments of their own.
-    """
-
-    connect_to_ground: bool = True

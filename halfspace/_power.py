@@ -31,8 +31,9 @@ class Power:
         currents = self._currents
         if isinstance(currents.medium, PerfectGround):
             return 0.0
-        if _media.permittivity(currents.medium, currents.frequency).imag:
-            return self.input - self.loss - self.air
+        lossy = _media.permittivity(currents.medium, currents.frequency).imag
+        if lossy and not (self._transparent and self.loss > 0.999999 * self.input):
+            return max(self.input - self.loss - self.air, 0.0)
         return currents.radiator.power(below=True)
 
     @property
@@ -40,10 +41,11 @@ class Power:
         """The share of the input that reaches a far field. A lossy ground counts as loss."""
         if not self.input > 0:
             raise ModelError(f"there is no efficiency, as the input power is {self.input:.3g} W")
-        lossy_ground = not self._transparent and not isinstance(
-            self._currents.medium, PerfectGround
-        )
-        return self.air / self.input if lossy_ground else 1 - self.loss / self.input
+        lossless = not _media.permittivity(self._currents.medium, self._currents.frequency).imag
+        # The difference is exact, but is noise when the loads take nearly everything.
+        if (lossless or self._transparent) and self.loss < 0.99 * self.input:
+            return 1 - self.loss / self.input
+        return self._radiated() / self.input
 
     def _radiated(self) -> float:
         return self.air + self.dielectric if self._transparent else self.air

@@ -59,7 +59,7 @@ class Radiator:
         self._points = np.concatenate([points - self._centre, breadth], axis=1)
         self._radius = float(np.hypot(*self._points[:, :2].T).max())
         self._busy_radius = float(np.hypot(*(busy - self._centre)[:, :2].T).max())
-        self._busy_height = float(np.abs(busy[:, 2]).max())
+        self._busy_heights = float(busy[:, 2].min()), float(busy[:, 2].max())
 
     def field(self, theta: Floats, phi: Floats) -> Complexes:
         """R exp(jkR) (E_θ, E_φ), shaped (2, direction), with the phase taken at the origin."""
@@ -122,8 +122,12 @@ class Radiator:
         """The watts that reach infinity in one hemisphere."""
         n = _media.permittivity(self._medium, self._frequency).real ** 0.5
         index = n if below else 1.0
-        size = self._k0 * index * (self._busy_radius + self._busy_height)
-        count = 2 * self._harmonics(index, self._busy_radius, 4) + 1
+        lowest, highest = self._busy_heights
+        # Waves beyond this n sin θ die out on their way down from wires in the air.
+        reach = min(index, 1 + 12 / (self._k0 * lowest)) if lowest > 0 else index
+        vertical = max(highest, 0) + max(-lowest, 0) * n
+        size = self._k0 * (reach * self._busy_radius + vertical)
+        count = 2 * self._harmonics(reach, self._busy_radius, 4) + 1
         if (3 * size + 200) * count * len(self._points) > _MOST_TERMS_FOR_POWER:
             raise ModelError(
                 f"the antenna spans {size / math.pi:.3g} wavelengths, too many to integrate its "
@@ -131,11 +135,16 @@ class Radiator:
             )
         if below and n > 1:
             critical = math.asin(1 / n)
-            grazing = (critical + math.pi / 2) / 2
-            stretches = [(critical, 0.0), (critical, grazing), (math.pi / 2, grazing)]
+            widest = math.asin(reach / n)
+            between = (critical + widest) / 2
+            stretches = [(critical, 0.0), (critical, between), (widest, between)]
+            # The phases across the antenna change by `size` in all, over however few radians.
+            size *= max(1 / widest, 1)
         else:
             stretches = [(math.pi / 2, 0.0)]
-        polar, weights = np.concatenate([_crowded(*ends, size) for ends in stretches], axis=1)
+        polar, weights = np.concatenate(
+            [_crowded(*ends, size, self._k0 * vertical) for ends in stretches], axis=1
+        )
         theta = math.pi - polar if below else polar
         ring = np.arange(count) * (2 * math.pi / count)
         total = 0.0
@@ -146,9 +155,9 @@ class Radiator:
         return total * math.pi * index / ETA0
 
 
-def _crowded(kink: float, end: float, size: float) -> Floats:
+def _crowded(kink: float, end: float, size: float, height: float) -> Floats:
     """Angles and weights for a pattern with a square-root kink, or a sharp lobe, at one end."""
-    panels = math.ceil(1 + size * abs(end - kink) / 4)
+    panels = math.ceil(1 + (size * abs(end - kink) + height) / 4)
     edges = np.concatenate([[0], 0.25 ** np.arange(4, 0, -1), np.arange(1, panels + 1)]) / panels
     nodes, weights = gauss_rule(12)
     t = np.concatenate([a + (b - a) * nodes for a, b in pairwise(edges)])

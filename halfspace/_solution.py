@@ -56,12 +56,12 @@ class Solution:
     @property
     def z(self) -> Complexes:
         """The open-circuit impedance matrix, (port, port)."""
-        return self._system.circuit.z
+        return self._system.circuit.z.copy()
 
     @property
     def y(self) -> Complexes:
         """The short-circuit admittance matrix, (port, port)."""
-        return self._system.circuit.y
+        return self._system.circuit.y.copy()
 
     @property
     def s(self) -> Complexes:

@@ -150,7 +150,7 @@ def solved(system: System, warnings: tuple[str, ...]) -> Solution:
     voltages, currents = system.circuit.driven
     coefficients = np.einsum("t,tn->n", voltages, system.responses)
     solution = Solution(system, coefficients, voltages, currents, warnings)
-    solution.warnings += tuple(_checks.doubts(system, lambda: solution.power))
+    solution.warnings += tuple(_checks.doubts(system, coefficients, solution.power))
     return solution
 
 

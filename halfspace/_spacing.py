@@ -9,6 +9,7 @@ import numpy as np
 
 from . import _memory
 from ._curves import turns
+from ._parts import Jacket
 from ._topology import Route, as_array
 
 SEGMENTS_PER_WAVELENGTH = 12
@@ -19,15 +20,21 @@ _SEGMENTS_FOR_TURNING = 120
 _TURN_PER_SEGMENT = math.radians(5), math.radians(10)
 
 
-def effective_permittivity(eps: complex, k0: float, height: float, radius: float) -> complex:
+def effective_permittivity(
+    eps: complex, k0: float, height: float, radius: float, jacket: Jacket | None = None
+) -> complex:
     """What a thin horizontal wire's own wave sees: the mean of both media in the surface, and its
     own medium once it is a radian or so clear of the other."""
-    if eps == 1:
+    if eps == 1 and jacket is None:
         return eps
+    # Layers round the wire are capacitors in series, each weighted by the logarithm of its radii.
     mean, own = (1 + eps) / 2, 1 if height > 0 else eps
-    reach = max(1 / (k0 * math.sqrt(abs(mean))), 3 * radius)
-    share = math.log(reach / math.hypot(2 * height, radius)) / math.log(reach / radius)
-    return own if share <= 0 else 1 / (share / mean + (1 - share) / own)
+    outer = radius if jacket is None else jacket.radius
+    reach = max(1 / (k0 * math.sqrt(abs(mean))), 3 * outer)
+    whole = math.log(reach / radius)
+    shared = max(math.log(reach / math.hypot(2 * height, outer)), 0)
+    covered = 0 if jacket is None else math.log(outer / radius) / jacket._permittivity(k0)
+    return whole / (covered + (math.log(reach / outer) - shared) / own + shared / mean)
 
 
 @dataclass(slots=True)
@@ -163,7 +170,7 @@ class Spacing:
             nodes += [*np.interp(np.arange(1, count) * done[-1] / count, done, s).tolist(), stop]
         return nodes
 
-    def stated(self, route: Route, marks: Marks, short_ends: bool) -> list[float]:
+    def stated(self, route: Route, marks: Marks) -> list[float]:
         """The user's own segments, with the marks added."""
         if route.wire.smooth:
             corners, counts = [0.0, route.length], [route.wire.segments or 1]
@@ -190,7 +197,7 @@ class Spacing:
         for distance in marks.loose:
             if _nearest(nodes, distance)[1] > 0.01:
                 nodes.insert(bisect_left(nodes, distance), distance)
-        if short_ends:
+        if route.wire.deck:
             lengths = {0.0: nodes[1], route.length: nodes[-1] - nodes[-2]}
             for end in marks.free_ends:
                 # The charge peaks at a free end. A fine mesh needs one short segment, others two.
@@ -214,7 +221,7 @@ def _merged(route: Route, marks: Marks) -> dict[float, float]:
     fixed = sorted(sizes)
     for distance, size in marks.loose.items():
         n, _ = _nearest(fixed, distance)
-        if abs(fixed[n] - distance) <= max(0.02 * size, 4 * route.tolerance):
+        if abs(fixed[n] - distance) <= max(0.1 * size, 4 * route.tolerance):
             sizes[fixed[n]] = min(sizes[fixed[n]], size)
         else:
             fixed.insert(bisect_left(fixed, distance), distance)

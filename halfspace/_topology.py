@@ -13,6 +13,7 @@ import numpy as np
 from . import _arguments as check
 from ._antenna import Antenna
 from ._arguments import Floats, Point
+from ._curves import turns
 from ._errors import ModelError
 from ._kernels.proximity import close_pairs
 from ._parts import Wire
@@ -34,12 +35,24 @@ class Route:
     level: float
     lowest: float
     highest: float
+    # Whether a perfect ground connects to it at z = 0.
+    grounds: bool = False
+    # How far a curve's samples may cut its corners.
+    sag: float = 0.0
     # The junction at each distance where there is one.
     junctions: dict[float, int] = field(default_factory=dict)
 
     @property
     def length(self) -> float:
         return self.distances[-1]
+
+    @property
+    def grasp(self) -> float:
+        """How far from the axis a point still counts as on the wire."""
+        return max(self.wire.radius, self.tolerance) + self.sag
+
+    def is_grounded(self, end: float) -> bool:
+        return self.grounds and self.points[-1 if end else 0][2] == 0
 
     def at(self, distance: float) -> Point:
         n = min(max(bisect_right(self.distances, distance), 1), len(self.points) - 1)
@@ -72,9 +85,7 @@ class Topology:
     def __init__(self, antenna: Antenna, perfect_ground: bool) -> None:
         if not antenna._wires:
             raise ModelError("the antenna has no wires; add one with add_wire")
-        self.is_deck = antenna._deck_rules is not None
-        self._nec_ground = self.is_deck and perfect_ground
-        self.routes = [self._route(wire) for wire in antenna._wires]
+        self.routes = [_route(wire, perfect_ground) for wire in antenna._wires]
         self.junctions: list[list[tuple[int, float]]] = []
         self.warnings: list[str] = []
         pieces = [len(route.points) - 1 for route in self.routes]
@@ -88,7 +99,7 @@ class Topology:
         corners = np.concatenate([self.start, self.start + step]) - centroid
         # A diameter that turning the antenna cannot change.
         self.extent = 2 * math.sqrt((corners * corners).sum(axis=1).max())
-        reach = np.repeat([max(r.wire.radius, r.tolerance) for r in self.routes], pieces)
+        reach = np.repeat([max(r.wire.radius, r.tolerance) + r.sag for r in self.routes], pieces)
         limit = 2_000_000
         pairs = close_pairs(
             self.start, self.tangent, self.length, reach, self.wire_of, self.distance, limit
@@ -101,51 +112,22 @@ class Topology:
         if pairs:
             self._join(pairs)
 
-    def _route(self, wire: Wire) -> Route:
-        points = wire.points
-        distances = [0.0, *accumulate(map(math.dist, points, points[1:]))]
-        size = distances[-1] + max(map(abs, points[0]))
-        level = max(_ROUNDING * size, 1e-6 * wire.radius)
-        if self._nec_ground:
-            level = max(level, min(_JOIN * distances[-1] / (wire.segments or 1), wire.radius))
-        heights = {z for _, _, z in points}
-        if any(0 < abs(z) <= level for z in heights):
-            points = tuple((x, y, z if abs(z) > level else 0.0) for x, y, z in points)
-            distances = [0.0, *accumulate(map(math.dist, points, points[1:]))]
-            heights = {z for _, _, z in points}
-        shortest = min(map(sub, distances[1:], distances))
-        if shortest <= 10 * _ROUNDING * size:
-            raise ModelError(
-                f"{wire.name} has a piece of zero length, to within the rounding of its "
-                f"coordinates ({shortest:.3g} m); remove the repeated point"
-            )
-        if self.is_deck and wire.segments:
-            tolerance = _JOIN * min(shortest, distances[-1] / wire.segments)
-        else:
-            tolerance = min(max(_JOIN * wire.radius, 1e-9 * size), 0.1 * shortest)
-        return Route(
-            wire,
-            points,
-            distances,
-            max(tolerance, _ROUNDING * size),
-            level,
-            min(heights),
-            max(heights),
-        )
-
     def _join(self, pairs: list[tuple[int, int, float, float, float, float, float]]) -> None:
         wire_of, distance = self.wire_of.tolist(), self.distance.tolist()
         touching = []
         for i, j, along_i, along_j, gap, shared, skew in pairs:
             a, b = wire_of[i], wire_of[j]
             first, second = self.routes[a], self.routes[b]
-            tolerance = (max if self.is_deck else min)(first.tolerance, second.tolerance)
+            as_nec = first.wire.deck and second.wire.deck
+            tolerance = (max if as_nec else min)(first.tolerance, second.tolerance)
+            if a != b:
+                tolerance += first.sag + second.sag
             s, t = distance[i] + along_i, distance[j] + along_j
             if gap <= tolerance:
                 if shared > 4 * tolerance and skew < 0.01 and skew * shared <= 2 * tolerance:
                     raise _overlap(first, second, s)
                 node_s, node_t = self._node(first, s, tolerance), self._node(second, t, tolerance)
-                if self.is_deck:
+                if as_nec:
                     joins = node_s is not None and node_t is not None
                 else:
                     joins = node_s is not None or node_t is not None
@@ -170,7 +152,7 @@ class Topology:
         if route.wire.smooth:
             before, after = 0.0, route.length
         nearest = before if distance - before < after - distance else after
-        if abs(nearest - distance) > 4 * tolerance and self.is_deck:
+        if abs(nearest - distance) > 4 * tolerance and route.wire.deck:
             step = (after - before) / route.segment_counts()[n - 1]
             nearest = before + round((distance - before) / step) * step
         return nearest if abs(nearest - distance) <= 4 * tolerance else None
@@ -180,7 +162,7 @@ class Topology:
         if distance in route.junctions:
             return route.junctions[distance]
         for known, number in route.junctions.items():
-            if abs(known - distance) <= 4 * route.tolerance:
+            if abs(known - distance) <= 4 * (route.tolerance + route.sag):
                 return number
         route.junctions[distance] = len(self.junctions)
         self.junctions.append([(wire, distance)])
@@ -204,7 +186,7 @@ class Topology:
             self.warnings.append(
                 f"{first.wire.name} touches {'itself' if a == b else second.wire.name} at "
                 f"{check.show(first.at(s))} without a junction, so no current passes there; "
-                "give both a vertex at that point to join them, or move them apart"
+                "end one of them at that point to join them, or move them apart"
             )
         if len(contacts) > 3:
             self.warnings[-1] += f" ({len(contacts) - 3} more pairs of wires touch)"
@@ -225,16 +207,30 @@ class Topology:
                     frontier += [(other, there, cost) for other, there in self.junctions[number]]
         return False
 
-    def locate(self, point: Point) -> tuple[list[tuple[int, float]], str]:
-        """The (wire, distance) of each place whose wire holds the point, nearest first."""
+    def _nearest(self, point: Point) -> tuple[Floats, Floats]:
+        """For each straight piece, where on it the point is nearest, and how far off."""
         offset = np.array(point) - self.start
         along = np.minimum(np.maximum((offset * self.tangent).sum(axis=1), 0), self.length)
         offset -= along[:, None] * self.tangent
-        gaps = np.sqrt((offset * offset).sum(axis=1))
+        return along, np.sqrt((offset * offset).sum(axis=1))
+
+    def passing(self, point: Point, reach: float) -> list[tuple[int, float, float]]:
+        """The (wire, distance, gap) wherever a wire comes closest to a point, within reach."""
+        along, gaps = self._nearest(point)
+        closest = gaps < reach
+        same_wire = self.wire_of[1:] == self.wire_of[:-1]
+        closest[1:] &= ~same_wire | (gaps[1:] <= gaps[:-1]) | (along[1:] > 0)
+        closest[:-1] &= ~same_wire | (gaps[:-1] < gaps[1:]) | (along[:-1] < self.length[:-1])
+        found = self.wire_of[closest], (self.distance + along)[closest], gaps[closest]
+        return list(zip(*(values.tolist() for values in found), strict=True))
+
+    def locate(self, point: Point) -> tuple[list[tuple[int, float]], str]:
+        """The (wire, distance) of each place whose wire holds the point, and else the nearest."""
+        along, gaps = self._nearest(point)
         nearest = int(gaps.argmin())
         route = self.routes[self.wire_of[nearest]]
         places = []
-        if gaps[nearest] <= self._grasp(route, nearest):
+        if gaps[nearest] <= route.grasp:
             for piece in np.flatnonzero(gaps <= gaps[nearest] + 2 * route.tolerance).tolist():
                 places.append(
                     (int(self.wire_of[piece]), float(self.distance[piece] + along[piece]))
@@ -244,21 +240,48 @@ class Topology:
     def locate_on(self, wire: int, point: Point) -> tuple[list[tuple[int, float]], str]:
         """As `locate`, on one wire."""
         route = self.routes[wire]
-        first = int(self.wire_of.searchsorted(wire))
         found = []
         for n, ((x, y, z), (x1, y1, z1)) in enumerate(pairwise(route.points)):
             dot = (point[0] - x) * (x1 - x) + (point[1] - y) * (y1 - y) + (point[2] - z) * (z1 - z)
             before, after = route.distances[n : n + 2]
             distance = min(max(before + dot / (after - before), before), after)
-            found.append((math.dist(point, route.at(distance)), distance, first + n))
-        gap, distance, piece = min(found)
-        places = [(wire, distance)] if gap <= self._grasp(route, piece) else []
+            found.append((math.dist(point, route.at(distance)), distance))
+        gap, distance = min(found)
+        places = [(wire, distance)] if gap <= route.grasp else []
         return places, f"{route.wire.name} is {gap:.3g} m away"
 
-    def _grasp(self, route: Route, piece: int) -> float:
-        """How far from the axis a point still counts as on the wire."""
-        sag = 0.005 * float(self.length[piece]) if route.wire.smooth else 0
-        return max(route.wire.radius, route.tolerance, sag)
+
+def _route(wire: Wire, perfect_ground: bool) -> Route:
+    points = wire.points
+    distances = [0.0, *accumulate(map(math.dist, points, points[1:]))]
+    size = distances[-1] + max(map(abs, points[0]))
+    level = max(_ROUNDING * size, 1e-6 * wire.radius)
+    if wire.deck and perfect_ground:
+        level = max(level, min(_JOIN * distances[-1] / (wire.segments or 1), wire.radius))
+    heights = {z for _, _, z in points}
+    if any(0 < abs(z) <= level for z in heights):
+        points = tuple((x, y, z if abs(z) > level else 0.0) for x, y, z in points)
+        distances = [0.0, *accumulate(map(math.dist, points, points[1:]))]
+        heights = {z for _, _, z in points}
+    shortest = min(map(sub, distances[1:], distances))
+    if shortest <= 10 * _ROUNDING * size:
+        raise ModelError(
+            f"{wire.name} has a piece of zero length, to within the rounding of its "
+            f"coordinates ({shortest:.3g} m); remove the repeated point"
+        )
+    if wire.deck and wire.segments:
+        tolerance = _JOIN * min(shortest, distances[-1] / wire.segments)
+    else:
+        tolerance = min(max(_JOIN * wire.radius, 1e-9 * size), 0.1 * shortest)
+    route = Route(
+        wire, points, distances, max(tolerance, _ROUNDING * size), level, min(heights), max(heights)
+    )
+    route.grounds = perfect_ground and (wire.deck is None or wire.deck.connect_to_ground)
+    if wire.smooth and len(points) > 2:
+        pieces = np.diff(distances)
+        sags = np.maximum(pieces[1:], pieces[:-1]) * np.minimum(turns(as_array(points)), 0.03) / 6
+        route.sag = float(sags.max())
+    return route
 
 
 def as_array(points: Sequence[Point]) -> Floats:

@@ -40,7 +40,7 @@ def network(f: ArrayLike, s: ArrayLike, z0: float) -> Any:
         import skrf
     except ImportError as error:
         raise ImportError(
-            "a Network needs scikit-rf; install it with: pip install 'halfspace-mom[rf]'"
+            "a Network needs scikit-rf; install it with: pip install scikit-rf"
         ) from error
     hertz, matrices = _rising(f, s)
     band = skrf.Frequency.from_f(hertz, unit="Hz")

@@ -25,10 +25,14 @@ foreach name, folder : modules
   endif
 endforeach
 
+caches = ['__pycache__']
+foreach package : ['_cli', '_kernels', 'nec', 'plot']
+  caches += package / '__pycache__'
+endforeach
 install_subdir(
   meson.current_source_dir(),
   install_dir: py.get_install_dir(),
   install_tag: 'python-runtime',
   exclude_files: build_only,
-  exclude_directories: ['__pycache__', '_cli/__pycache__', '_kernels/__pycache__', 'nec/__pycache__'],
+  exclude_directories: caches,
 )

@@ -76,21 +76,25 @@ def bow_tie(
     *,
     flare_deg: float = 60,
     radials: int = 25,
+    ties: int = 4,
     feed_length: float | None = None,
     gap: float | None = None,
     **wire: _typing.Any,
 ) -> _Antenna:
-    """Two triangles along x, each a fan of wires tied at its straight far end.
+    """Two triangles along x, each a fan of wires with `ties` cross-wires and a straight far end.
 
     Wire 0 is the feed, which joins the two apexes and is all gap unless `gap` says otherwise. By
     default the radius is 0.001 and the feed 0.008 of `half_length`: the grid then acts as a solid
     plate, and the feed's inductance offsets the capacitance of the wires crowded at the apex.
+    The slots between wires have sharp resonances, which a plate has not, from about 0.4 of a guided
+    wavelength long: keep half_length / (ties + 1) under that.
     """
     length = _check.positive(half_length, "half_length")
     flare = _math.radians(_check.positive(flare_deg, "flare_deg"))
     if flare >= _math.radians(170):
         raise _ModelError(f"flare_deg must be under 170, not {flare_deg:g}")
     radials = _check.count(radials, "radials", least=2)
+    shares = _np.linspace(0, 1, _check.count(ties, "ties", least=0) + 2)[1:]
     feed = 0.008 * length if feed_length is None else _check.positive(feed_length, "feed_length")
     if feed >= length:
         raise _ModelError(f"feed_length, {feed:g} m, must be less than half_length")
@@ -100,11 +104,14 @@ def bow_tie(
     antenna.add_wire([(-feed / 2, 0.0, 0.0), (feed / 2, 0.0, 0.0)], **wire)
     antenna.add_port((0.0, 0.0, 0.0), gap=feed if gap is None else gap, wire=0)
     across = length * _np.tan(_np.linspace(-flare / 2, flare / 2, radials))
+    crosswise: dict[str, _typing.Any] = wire | {"segments": None}
     for side in (1, -1):
-        rim = [(side * length, y, 0.0) for y in across.tolist()]
+        apex = _np.array([side * feed / 2, 0, 0])
+        rim = _np.array([(side * length, y, 0.0) for y in across])
         for end in rim:
-            antenna.add_wire([(side * feed / 2, 0.0, 0.0), end], **wire)
-        antenna.add_wire(rim, **wire)
+            antenna.add_wire([apex, end], **wire)
+        for share in shares:
+            antenna.add_wire(apex + share * (rim - apex), **crosswise)
     return antenna
 
 

@@ -126,7 +126,7 @@ def test_a_missing_extra_is_named(command, monkeypatch):
     assert command("dipole")[0] == 0
     status, _, errors = command("dipole --plot a.png")
     assert status == 2
-    assert "halfspace-mom[plot]" in errors
+    assert "pip install matplotlib" in errors
 
 
 def test_a_warning_is_one_plain_line_and_fails_the_check(command):

@@ -119,3 +119,53 @@ def test_named_media():
     )
     with pytest.warns(hs.ModelWarning, match="silicon hold from"):
         z(dipole(0.2), hs.HalfSpace.named("silicon"))
+
+
+def test_a_wire_that_passes_anothers_end_is_graded_there():
+    antenna = dipole(0.96, radius=5e-5, gap=0.005)
+    antenna.add_wire([(-0.245, 0.0015, 0), (0.245, 0.0015, 0)], radius=5e-5)
+    assert z(antenna, hs.FreeSpace()) == pytest.approx(
+        z(antenna, hs.FreeSpace(), refine=8), rel=0.02
+    )
+
+
+@pytest.mark.parametrize("angle", [1, 2.2])
+def test_a_wire_joins_a_curve_between_its_samples(angle):
+    antenna = hs.shapes.loop(1, radius=1e-4)
+    rim = np.array([np.cos(angle), np.sin(angle), 0]) / (2 * np.pi)
+    antenna.add_wire([rim, 2 * rim], radius=1e-4)
+    current = hs.solve(antenna, hs.FreeSpace(), F0).current(1).current
+    assert abs(current[0]) > 0.5 * np.abs(current).max()
+
+
+def test_a_gap_stays_on_its_own_side_of_a_branch():
+    radial = [(0, 0, 0), (0.2, 0, 0)]
+    mast = built([[(0, 0, -0.05), (0, 0, 0.25)], radial], [(0, 0, 0.001)])
+    split = built([[(0, 0, 0), (0, 0, 0.25)], [(0, 0, 0), (0, 0, -0.05)], radial], [(0, 0, 0.005)])
+    assert z(mast) == pytest.approx(z(split), rel=2e-3)
+    mast.add_port((0, 0, 0), wire=0)
+    with pytest.raises(hs.ModelError, match="the current divides"):
+        z(mast)
+
+
+@pytest.mark.parametrize("gap", [0, 0.01])
+@pytest.mark.parametrize("named", [0, 1])
+def test_a_joint_is_one_terminal_whichever_wire_names_it(gap, named):
+    antenna = built([[(-0.15, 0, 0), (0, 0, 0)], [(0, 0, 0), (0.15, 0, 0)]], CENTRE, gap=gap)
+    bare = z(antenna)
+    end = hs.Gap((0, 0, 0), width=gap, wire=named)
+    antenna.add_network(end, end, y=[[0.02, 0], [0, 0]])
+    assert z(antenna) == pytest.approx(1 / (1 / bare + 0.02), rel=1e-6)
+
+
+def test_a_decks_rules_stay_with_its_own_wires():
+    deck = hs.nec.read(text="GW 1 5 0 9 5 0 9.3 5 1e-3\nGE 0\nGN 1\nEX 0 1 3 0 1\nFR 0 1 0 0 300")
+    monopole = wire([(0, 0, 0), (0, 0, 0.25)], (0, 0, 0))
+    monopole.add_wire([(0, 0, 0.2), (0.05, 0, 0.2)], radius=1e-3)
+    both = hs.solve(monopole + deck.antenna, hs.PerfectGround(), F0)
+    assert both.z[0, 0] == pytest.approx(z(monopole, hs.PerfectGround()), rel=0.02)
+
+
+def test_a_bow_ties_slots_do_not_ring():
+    sweep = hs.sweep(hs.shapes.bow_tie(0.3, radials=9), GLASS, np.linspace(0.75, 1.1, 351) * F0)
+    assert np.abs(np.diff(sweep.impedance)).max() < 1.5

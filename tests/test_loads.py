@@ -167,3 +167,24 @@ def test_a_stake_takes_the_place_of_an_open_end():
     with pytest.warns(hs.ModelWarning, match="open end"):
         assert z(0).imag < -300
     assert abs(z(0.05)) < 150
+
+
+def test_a_load_at_a_port_takes_its_gap():
+    antenna = dipole(0.1, gap=0.03)
+    bare = hs.solve(antenna, AIR, F0).impedance
+    antenna.add_load((0, 0, 0), -1j * bare.imag)
+    assert hs.solve(antenna, AIR, F0).impedance == pytest.approx(bare.real)
+
+
+def test_an_insulated_wire_in_water_has_converged():
+    antenna = dipole(4, -1, gap=0.05, jacket=hs.Jacket(radius=3e-3, eps_r=2.3))
+    coarse, fine = (hs.solve(antenna, hs.HalfSpace(80, 0.001), 14e6, refine=r) for r in (1, 6))
+    assert coarse.impedance == pytest.approx(fine.impedance, rel=0.02)
+
+
+@pytest.mark.filterwarnings("error::halfspace.ModelWarning")
+def test_the_efficiency_of_a_small_lossy_loop():
+    solution = hs.solve(hs.shapes.loop(0.1, radius=2e-4, conductivity=5.8e7), AIR, 125e3)
+    radiation = ETA0 * np.pi / 6 * (0.1 * 125e3 / F0) ** 4
+    assert solution.power.efficiency == pytest.approx(radiation / solution.impedance.real, rel=0.01)
+    assert solution.check().ok

@@ -150,9 +150,13 @@ def test_small_antennas_on_a_dielectric_keep_their_power(shape, tilt):
     assert power.air + power.dielectric == pytest.approx(power.input, rel=0.01)
 
 
-def test_a_resistance_lost_to_rounding_is_warned_of():
-    with pytest.warns(hs.ModelWarning, match="rounding|singular"):
-        hs.solve(hs.shapes.loop(2e-5, radius=1e-8), hs.FreeSpace(), F0)
+@pytest.mark.parametrize("company", [False, True])
+def test_a_resistance_lost_to_rounding_is_warned_of(company):
+    antenna = hs.shapes.loop(2e-5, radius=1e-8)
+    if company:
+        antenna.add_wire([(30, 0, 0), (30, 0.3, 0)], radius=1e-3)
+    with pytest.warns(hs.ModelWarning, match="faintly|singular"):
+        hs.solve(antenna, hs.FreeSpace(), F0)
 
 
 def test_handedness_follows_the_turning_current():
@@ -186,3 +190,14 @@ def test_only_a_nearly_lossless_medium_has_a_far_field():
     assert lossy.power.efficiency == lossy.power.air / lossy.power.input < 0.05
     with pytest.raises(hs.ModelError, match="no far field"):
         lossy.far_field([10, 170])
+
+
+def test_a_wire_just_over_perfect_ground_keeps_its_faint_radiation():
+    power = hs.solve(dipole(4.8, 0.01), hs.PerfectGround(), 3e6).power
+    assert power.air == pytest.approx(power.input, rel=0.01)
+
+
+@pytest.mark.parametrize("eps_r", [80, 1e5])
+def test_power_is_conserved_over_a_very_dense_medium(eps_r):
+    power = hs.solve(wire([(0, 0, 0.1), (0.4, 0, 0.3)]), hs.HalfSpace(eps_r), F0).power
+    assert power.air + power.dielectric == pytest.approx(power.input, rel=1e-4)

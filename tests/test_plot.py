@@ -175,7 +175,7 @@ def test_bad_input_is_explained(slanted, call, words):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(ImportError, match=r"halfspace-mom\[plot\]"):
+    with pytest.raises(ImportError, match=r"pip install matplotlib"):
         hs.plot.geometry(DIPOLE)
 
 

@@ -88,3 +88,10 @@ def test_progress_ends_complete():
 def test_bad_frequencies(frequencies):
     with pytest.raises(hs.ModelError, match="frequenc"):
         hs.sweep(dipole(), AIR, frequencies)
+
+
+def test_weak_coupling_is_fitted_to_the_same_tolerance():
+    link = dipole(0.48) + dipole(0.48).moved((0, 10, 0))
+    f = np.linspace(100e6, 300e6, 101)
+    fitted, exact = (hs.sweep(link, hs.HalfSpace(9, 0.01), f, rtol=rtol).z for rtol in (1e-3, 0))
+    np.testing.assert_allclose(fitted, exact, rtol=1e-3)

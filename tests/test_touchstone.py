@@ -84,5 +84,5 @@ def test_what_would_be_misread_is_refused(tmp_path, name, f, s, words):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "skrf", None)
-    with pytest.raises(ImportError, match=r"halfspace-mom\[rf\]"):
+    with pytest.raises(ImportError, match=r"pip install scikit-rf"):
         _touchstone.network([1], [[[0]]], 50)

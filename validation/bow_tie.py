@@ -112,19 +112,15 @@ def locus(ledger: Ledger, ax: Axes, plates: list[dict[str, Any]]) -> None:
 
 def slot_resonance(ledger: Ledger) -> None:
     ledger.section(
-        "Where the grid is no plate",
+        "Where a grid is no plate",
         "The slots between the wires resonate sharply when about half a guided wavelength long. "
-        "These are the default grid's largest departures from its own trend, for L from 0.22 to "
-        "0.27 and from 0.27 to 0.32 λ₀, in steps of 0.0004 λ₀.",
+        "This is the largest step in Z for L from 0.22 to 0.32 λ₀, in steps of 0.0004 λ₀.",
     )
-    steps = 0.0004 * np.arange(126)
-    for lengths in (0.22 + steps, 0.27 + steps):
-        z = np.array([solve(4, length).impedance for length in lengths])
-        trend = np.polyval(np.polyfit(steps, z, 2), steps)
-        worst = np.abs(z - trend).argmax()
-        ledger.show(
-            f"Z (Ω), L = {lengths[worst]:.4f} λ₀", z[worst], trend[worst], "a parabola in L"
-        )
+    frequencies = F0 * np.linspace(0.22, 0.32, 251)
+    grids = {"default grid": hs.shapes.bow_tie(1), "no cross-ties": hs.shapes.bow_tie(1, ties=0)}
+    for name, grid in grids.items():
+        z = hs.sweep(grid, hs.HalfSpace(4), frequencies).impedance
+        ledger.show(f"step (Ω), {name}", np.abs(np.diff(z)).max(), None, "the same grid")
 
 
 def pattern(ledger: Ledger, ax: Axes, plate: dict[str, Any]) -> None:

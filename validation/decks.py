@@ -24,6 +24,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -116,8 +117,13 @@ def plain_cards(path: Path, refine: int) -> Iterator[str]:
         ground = next(c for c in reversed(cards) if c.name == "GN" and c.values[0] >= 0)
         yield text_of("GN", ground.values)
     yield text_of("FR", [0, 1, 0, 0, hertz / 1e6, 0])
-    for used in (*setup.loads, *setup.links, *setup.feeds):
-        yield from control_cards(used.card, setup.structure, hertz, refine)
+    used = (
+        [x.card for x in setup.loads],
+        [x.card for x in setup.links],
+        [x.card for x in setup.feeds],
+    )
+    for card in chain(*used):
+        yield from control_cards(card, setup.structure, hertz, refine)
     yield "PT -1"
     for request in job.patterns:
         theta, phi = request.axes

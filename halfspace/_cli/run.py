@@ -51,6 +51,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--z0", type=float, metavar="OHMS", help="reference for SWR and S (default: Z0 card, or 50)"
     )
+    parser.add_argument(
+        "--rtol",
+        type=float,
+        default=1e-3,
+        metavar="R",
+        help="tolerance for interpolating a sweep with no pattern; 0 solves every frequency",
+    )
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print JSON in place of the table")
     for name, purpose in _FILES.items():
@@ -100,6 +107,7 @@ def _solve(
     # A pipe can be read only once.
     text = "\n".join(lines_of(sys.stdin.buffer if args.deck == "-" else Path(args.deck), None))
     options = {"text": text, "frequency": args.frequency, "symbols": dict(args.set), "z0": args.z0}
+    options["rtol"] = args.rtol
     with _progress_bar("solving") as progress:
         results = run(refine=args.refine, progress=progress, **options)
     if args.refine == 1:

@@ -213,6 +213,9 @@ cdef dispatched each_block(const Model* model, const Term* term, int p, int firs
     cdef double complex near[4]
     cdef Plan plan
     cdef int b, i, n
+    # A lossless wave's imaginary part, sin kR / R, is smooth. Gauss rules then treat near and far
+    # pairs alike, and their errors cancel where a wire's radiation cancels its image's.
+    cdef bint lossless = term.table == NULL and term.k.imag == 0 and term.wave.charge.imag == 0
     for b in range(first, last):
         plan = plan_block(model, term, p, b)
         if plan.test_order == 2 and plan.source_order == 2 and not plan.thick:
@@ -226,6 +229,8 @@ cdef dispatched each_block(const Model* model, const Term* term, int p, int firs
                 if plan.near >> i & 1:
                     near_overlap(term, model.segments + p, model.segments + b * LANES + i, near)
                     for n in range(4):
+                        if lossless:
+                            near[n].imag = lane(overlaps[n].im, i)
                         set_lane(&overlaps[n], i, 0.5 * near[n] if b * LANES + i == p else near[n])
                 elif b * LANES + i >= p:
                     for n in range(4):

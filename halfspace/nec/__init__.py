@@ -2,7 +2,7 @@
 
 from ._errors import DeckError
 from ._read import Deck, read
-from ._results import Currents, Field, Pattern, Results, Run, Source
+from ._results import Currents, Pattern, Results, Run, Source
 from ._run import run
 from ._write import write
 
@@ -10,7 +10,6 @@ __all__ = [
     "Currents",
     "Deck",
     "DeckError",
-    "Field",
     "Pattern",
     "Results",
     "Run",

@@ -27,7 +27,7 @@ class Layout:
         self, antenna: Antenna, medium: Medium, frequency: float, warnings: list[str]
     ) -> None:
         topology = Topology(antenna, isinstance(medium, PerfectGround))
-        gaps = Gaps(antenna, topology, isinstance(medium, PerfectGround))
+        gaps = Gaps(antenna, topology, bool(permittivity(medium, frequency).imag))
         self.pieces: list[Piece] = []
         self._warnings, self._segments = warnings, 0
         self._has_surface = isinstance(medium, HalfSpace)
@@ -90,6 +90,11 @@ class Layout:
             others = [abs(other.centre - at) for other in gaps if abs(other.centre - at) > near]
             width = min([max(step, gap.width), *others])
             room = min(at - before, after - at)
+            if gap.width and gap.name.startswith("load") and width > 2 * gap.width:
+                self._warnings.append(
+                    f"the gap of {gap.name} is widened from {gap.width:.3g} to {width:.3g} m, to "
+                    "fill a segment, which changes the effect of a large impedance"
+                )
             if room > near:
                 half = room if room < 0.75 * width and not others else min(room, width / 2)
                 edges += [at - half, at + half]

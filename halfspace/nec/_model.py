@@ -30,7 +30,7 @@ class Model:
         if pieces is not structure.pieces:
             self.structure = Structure(pieces, structure.cell, connected)
         self.antenna = Antenna()
-        self.antenna._deck_rules = DeckRules(connect_to_ground=connected)
+        self._rules = DeckRules(connect_to_ground=connected)
         self.wires: list[list[Piece]] = []
         self._starts: list[int] = []
         carried = _loads.by_segment(setup.loads, structure, warnings)
@@ -116,6 +116,7 @@ class Model:
             )
         except ModelError as error:
             raise DeckError(str(error), first.line) from None
+        self.antenna._wires[-1].deck = self._rules
 
     def _gap(self, site: Site) -> Gap:
         segment, share = site

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._arguments import Complexes, Floats, Indices
+from .._fields import NearField
 from ._errors import DeckError
 from ._model import Model
 from ._requests import Request
@@ -56,15 +57,6 @@ class Pattern:
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
-    """E in V/m and H in A/m at the points of an NE or NH card, all shaped (point, 3)."""
-
-    points: Floats
-    e: Complexes
-    h: Complexes
-
-
-@dataclass(frozen=True, eq=False)
 class Currents:
     """The current at the centre of each of the deck's segments, in order."""
 
@@ -84,7 +76,7 @@ class Run:
     _model: Model
     _solved: "Solution | None" = None
     _sweep: "tuple[Sweep, int] | None" = None
-    _scattered: tuple[Currents, list[Field]] | None = None
+    _scattered: tuple[Currents, list[NearField]] | None = None
     incidence_deg: tuple[float, float] | None = None
     patterns: list[Pattern] = field(default_factory=list)
     _near_requests: tuple[Request, ...] = ()
@@ -113,7 +105,7 @@ class Run:
         return self._solved
 
     @cached_property
-    def near_fields(self) -> list[Field]:
+    def near_fields(self) -> list[NearField]:
         """One for each NE or NH card, worked out when first asked for."""
         if self._scattered:
             return self._scattered[1]
@@ -212,13 +204,12 @@ def currents_of(model: Model, solved: "Solution | Reception") -> Currents:
     return Currents(tag, segment, np.concatenate(points), np.concatenate(currents))
 
 
-def fields_of(requests: tuple[Request, ...], solved: "Solution | Reception") -> list[Field]:
+def fields_of(requests: tuple[Request, ...], solved: "Solution | Reception") -> list[NearField]:
     # NE and NH often share a grid, and one evaluation gives both fields.
     by_grid = {}
     for request in requests:
         if (request.mode, request.axes) not in by_grid:
-            near = solved.near_field(request.points())
-            by_grid[request.mode, request.axes] = Field(near.points, near.e, near.h)
+            by_grid[request.mode, request.axes] = solved.near_field(request.points())
     return [by_grid[request.mode, request.axes] for request in requests]
 
 

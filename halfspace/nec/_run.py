@@ -11,6 +11,7 @@ from .._arguments import Floats
 from .._errors import ModelError
 from .._fields import FarField
 from .._media import is_transparent
+from .._solution import Solution
 from .._solver import LinearSystem, solve
 from .._sweep import sweep
 from ._errors import MAX_RUNS, DeckError
@@ -23,7 +24,6 @@ from ._text import DeckFile, lines_of
 
 if TYPE_CHECKING:
     from .._reception import Reception
-    from .._solution import Solution
 
 Progress = Callable[[int, int], object]
 
@@ -39,13 +39,15 @@ def run(
     symbols: Mapping[str, float | str] | None = None,
     refine: float = 1,
     z0: float | None = None,
+    rtol: float = 1e-3,
     progress: Progress | None = None,
 ) -> Results:
     """Solve a deck from a path, an open file or `text`.
 
     `frequency`, one or several in hertz, replaces the FR cards, and `symbols` overrides SY values.
     `refine=2` halves every segment. `z0` is the reference for SWR and S-parameters: by default
-    that of a Z0 card, or 50 Ω. `progress(done, total)` is called as the runs are finished.
+    that of a Z0 card, or 50 Ω. `rtol` is `hs.sweep`'s, for sweeps with no pattern; 0 solves every
+    frequency. `progress(done, total)` is called as the runs are finished.
     """
     program = Program(lines_of(deck, text), symbols, _frequencies(frequency))
     reference = (program.z0 or 50.0) if z0 is None else check.positive(z0, "z0")
@@ -60,7 +62,7 @@ def run(
             line = setup.structure.pieces[0].line
             program.warnings.append(f"the structure from line {line} has no EX card, so is skipped")
     models = [Model(setup, program.warnings) for setup in program.setups]
-    runner = _Runner(refine, reference, program.runs, progress)
+    runner = _Runner(refine, reference, check.non_negative(rtol, "rtol"), program.runs, progress)
     runner.warnings.update(dict.fromkeys(issue(program.warnings)))
     for job in jobs:
         runner.add(job, models[job.setup], program.setups[job.setup].wave)
@@ -78,11 +80,14 @@ def _frequencies(given: ArrayLike | None) -> tuple[float, ...] | None:
 
 
 class _Runner:
-    def __init__(self, refine: float, z0: float, total: int, progress: Progress | None) -> None:
+    def __init__(
+        self, refine: float, z0: float, rtol: float, total: int, progress: Progress | None
+    ) -> None:
         self.runs: list[Run] = []
         # A dict, as a set that keeps its order.
         self.warnings: dict[str, None] = {}
         self._refine, self._z0, self._total, self._progress = refine, z0, total, progress
+        self._rtol = rtol
 
     def add(self, job: Job, model: Model, wave: PlaneWave | None) -> None:
         self._report(0)
@@ -142,6 +147,7 @@ class _Runner:
             model.antenna,
             model.ground.currents,
             hertz,
+            rtol=self._rtol,
             refine=self._refine,
             z0=self._z0,
             progress=lambda done, total: self._report(done * len(hertz) // max(total, done, 1)),
@@ -189,6 +195,14 @@ class _Runner:
             except ModelError as error:
                 self._warn(request.card.note(f"its results are left out, because {error}"))
                 continue
+            directive = request.kind == "RP" and request.card.integer(3) // 10 % 10
+            if (
+                directive
+                and isinstance(solved, Solution)
+                and solved.power.loss > 1e-3 * solved.power.input
+            ):
+                message = "it asks for directive gain; these are power gains, which count losses"
+                self._warn(request.card.note(message))
             section = None if isinstance(far, FarField) else far.cross_section
             finished.patterns.append(Pattern(theta, phi, far.e_theta, far.e_phi, gain, section))
 

@@ -98,9 +98,9 @@ class _Writer:
         yield "EN"
 
     def _ground_flag(self) -> int:
-        rules = self._antenna._deck_rules
         if isinstance(self._medium, PerfectGround):
-            return 1 if rules is None or rules.connect_to_ground else -1
+            rules = [wire.deck for wire in self._antenna._wires]
+            return 1 if any(rule is None or rule.connect_to_ground for rule in rules) else -1
         lowest = min(min(piece.start[2], piece.stop[2]) for piece in self._layout.pieces)
         if isinstance(self._medium, HalfSpace) and lowest < 0:
             self.warnings.append("NEC-2 gives wrong answers for the wires under the surface")

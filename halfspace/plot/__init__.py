@@ -1,4 +1,4 @@
-"""Plots, drawn with matplotlib: pip install 'halfspace-mom[plot]'.
+"""Plots, drawn with matplotlib, which the `plot` extra installs.
 
 Each function draws on `ax`, or on a new pyplot figure, and returns the axes that it drew on.
 """

@@ -21,7 +21,7 @@ def require_matplotlib() -> None:
         importlib.import_module("matplotlib")
     except ImportError as error:
         raise ImportError(
-            "plots need matplotlib; install it with: pip install 'halfspace-mom[plot]'"
+            "plots need matplotlib; install it with: pip install matplotlib"
         ) from error
 
 
