@@ -110,6 +110,10 @@ def doubts(system: System, coefficients: Complexes, power: Power) -> Iterator[st
             _, passed, found = power_balance(system, power)
         except ModelError as error:
             passed, found = False, str(error)
+        noise = float(np.abs(coefficients) ** 2 @ system.rounding) / 2
+        # A lossy medium takes the rest of the power unseen, so the balance cannot show rounding.
+        if passed and system.kernel.eps.imag and noise > _BALANCE * power.input:
+            passed, found = False, f"rounding is about {noise / power.input:.0%} of the input power"
         if not passed:
             yield (
                 "the antenna radiates so faintly that numerical error may have spoiled its "

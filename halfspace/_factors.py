@@ -26,6 +26,7 @@ class Factors:
         self._serial = threads == 1 or size < _THREADED_FROM
         self._pivots = np.empty(size, np.intc)
         self._weights = np.sqrt(np.abs(matrix.diagonal()))
+        self.resistances = np.abs(matrix.diagonal().real)
         self._lock = threading.Lock()
         # An estimate, made only in double precision; refinement cannot converge where it is large.
         self.condition = 1.0

@@ -12,7 +12,7 @@ from ._antenna import Antenna
 from ._arguments import Complexes, Floats
 from ._basis import Basis
 from ._circuit import Circuit
-from ._constants import C0
+from ._constants import C0, ETA0
 from ._currents import Currents
 from ._factors import Factors
 from ._loading import Loading
@@ -41,6 +41,8 @@ class System:
         self.basis = Basis(mesh, k0, eps, settings.guided)
         self.loading = Loading(antenna, self.basis, frequency, eps)
         self.condition = 1.0
+        # For each unknown, the rounding error in the real part of its row, in ohms.
+        self.rounding = np.zeros(mesh.unknowns)
 
     def __getstate__(self) -> dict[str, Any]:
         # The factors are large, and can be made again.
@@ -71,6 +73,7 @@ class System:
             return self.gap_means.astype(complex)
         responses = self.factors.solve(self.gap_means.astype(complex))
         self.condition = self.factors.condition
+        self.rounding = 1e-15 * (ETA0 / (4 * math.pi) + self.factors.resistances)
         return responses
 
     @cached_property

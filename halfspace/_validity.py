@@ -24,6 +24,7 @@ def of_geometry(topology: Topology, gaps: Gaps, medium: Medium, spacing: Spacing
     """Warnings, one of each kind. What has no meaning at all is an error."""
     thick, stubby = [], []
     embedded: list[str] = []
+    hovering: list[str] = []
     thin_enough = THICKEST / (spacing.k0 * math.sqrt(abs(spacing.eps)))
     for route in topology.routes:
         wire = route.wire
@@ -32,6 +33,14 @@ def of_geometry(topology: Topology, gaps: Gaps, medium: Medium, spacing: Spacing
                 f"{wire.name} is {around:.2g} guided wavelengths round, and the thin-wire model "
                 f"holds to about {THICKEST:g}; use a thinner wire or a grid of thin ones"
             )
+        if wire.jacket:
+            index = spacing.k0 * math.sqrt(wire.jacket.eps_r)
+            outside = 2 * math.pi / spacing.wavelength_at(route.lowest, wire.radius)
+            if (around := wire.jacket.radius * max(index, outside)) > THICKEST:
+                thick.append(
+                    f"the jacket of {wire.name} is {around:.2g} wavelengths round, and its "
+                    f"quasi-static model holds to about {THICKEST:g}; use a thinner one"
+                )
         if route.length < 8 * wire.radius and not route.junctions:
             stubby.append(
                 f"{wire.name} is only {route.length / wire.radius:.2g} radii long, so it is no "
@@ -39,11 +48,13 @@ def of_geometry(topology: Topology, gaps: Gaps, medium: Medium, spacing: Spacing
             )
         if isinstance(medium, PerfectGround) and route.lowest <= 0:
             _require_above_ground(route)
+        if route.grounds and route.lowest < wire.radius:
+            hovering += _all_but_grounded(route)
         if isinstance(medium, PerfectGround) or spacing.eps != 1:
             embedded += _partly_embedded(route)
     found = [
         kind[0] + (f" (and likewise {len(kind) - 1} more)" if len(kind) > 1 else "")
-        for kind in (thick, embedded, stubby)
+        for kind in (thick, embedded, hovering, stubby)
         if kind
     ]
     if spacing.eps.imag:
@@ -57,6 +68,15 @@ def _require_above_ground(route: Route) -> None:
             raise ModelError(
                 f"{route.wire.name} lies in or under the perfect ground near {check.show(point)}, "
                 "where it can carry no current; raise it, or use an hs.HalfSpace"
+            )
+
+
+def _all_but_grounded(route: Route) -> Iterator[str]:
+    for point in (route.points[0], route.points[-1]):
+        if 0 < point[2] < route.wire.radius < route.highest:
+            yield (
+                f"{route.wire.name} ends at {check.show(point)}, within its radius of the perfect "
+                "ground but not connected to it; put that end at z = 0, or raise it"
             )
 
 
@@ -97,8 +117,8 @@ def _ports_at_open_ends(topology: Topology, gaps: Gaps, spacing: Spacing) -> Ite
 def of_stated_segments(wavelengths: float, name: str) -> list[str]:
     if wavelengths <= 0.2:
         return []
-    mend = "those over 0.25 were split, but" if wavelengths > 0.25 else "so"
+    split = " (those over 0.25 were split)" if wavelengths > 0.25 else ""
     return [
         f"{name} has segments of {wavelengths:.2g} guided wavelengths, too long to follow the "
-        f"current; {mend} give it more segments or refine the mesh"
+        f"current{split}; give it more segments or refine the mesh"
     ]

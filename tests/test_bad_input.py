@@ -72,6 +72,15 @@ WARNINGS = {
     "without a junction": lambda: solve([LINE, [(0.3, -0.1, 0), (0.3, 0.1, 0)]]),
     "wire 0 touches wire 1": lambda: solve([LINE, [(0, 4e-4, 0), (0.4, 4e-4, 0)]]),
     "stake, or add radials": lambda: hs.solve(wire([(0, 0, 0), (0, 0, 0.25)], (0, 0, 0)), SOIL, F0),
+    "jacket of wire 0 is": lambda: hs.solve(
+        dipole(jacket=hs.Jacket(radius=0.05, eps_r=10)), AIR, F0
+    ),
+    "but not connected": lambda: hs.solve(
+        wire([(0, 0, 1e-5), (0, 0, 0.4)]), hs.PerfectGround(), F0
+    ),
+    "radiates so faintly": lambda: hs.solve(
+        hs.shapes.loop(3e-5, radius=1e-8), hs.HalfSpace(4, 1e-9), F0
+    ),
     "too long to follow": lambda: hs.solve(dipole(3, segments=3), GLASS, F0),
 }
 

@@ -39,11 +39,23 @@ class Layout:
         for wire, route in enumerate(topology.routes):
             wavelength = C0 / frequency / (index if any(p[2] <= 0 for p in route.points) else 1)
             self._add(wire + 1, route, wavelength, on_wire.get(wire, []))
+        self._warn_of_false_joints(topology)
         self.terminals = [self._segment(gap) for gap in gaps.terminals]
         self.loads = [self._segment(gap) for gap in gaps.loads]
         self.network_ends = gaps.network_ends
         if len(set(self.terminals)) < len(self.terminals):
             raise ModelError("two ports or network ends would share a segment; move them apart")
+
+    def _warn_of_false_joints(self, topology: Topology) -> None:
+        for route, nodes in zip(topology.routes, self._nodes, strict=True):
+            for end, length in ((0.0, nodes[1]), (route.length, nodes[-1] - nodes[-2])):
+                if (
+                    end not in route.junctions
+                    and len(topology.passing(route.at(end), 1e-3 * length)) > 1
+                ):
+                    self._warnings.append(
+                        f"an end of {route.wire.name} is so near another that NEC may join them"
+                    )
 
     def _segment(self, gap: PlacedGap) -> tuple[int, int]:
         nodes = self._nodes[gap.wire]
