@@ -103,7 +103,7 @@ def lookup() -> list[Row]:
     rho = np.random.default_rng(0).uniform(1e-3, 30, 2_000_000)
     table = hs.green.Table(SILICON, FREQUENCY, rho_max=30)
     building, _ = timed(lambda: table.sommerfeld(rho))
-    seconds, _ = timed(lambda: table.sommerfeld(rho), 3)
+    seconds, _ = timed(lambda: table.sommerfeld(rho), 9)
     detail = f"2 million random ρ to 30 λ₀; {building * 1e3:.0f} ms with the table's building"
     return [("table lookup of U, V and W in the surface, ns", seconds / 2e-3, "≤ 20", detail)]
 

@@ -81,6 +81,9 @@ def point(value: Any, what: str) -> Point:
         x, y, z = value
     except (TypeError, ValueError):
         raise ModelError(f"{what} must be three coordinates (x, y, z), not {value!r}") from None
+    # A deck has thousands of points, nearly all of them ordinary.
+    if type(x) is type(y) is type(z) is float and abs(x) + abs(y) + abs(z) <= LARGEST_COORDINATE:
+        return x, y, z
     x, y, z = real(x, what), real(y, what), real(z, what)
     if abs(x) + abs(y) + abs(z) > LARGEST_COORDINATE:
         raise ModelError(f"{what} is beyond {LARGEST_COORDINATE:g} m; lengths are in metres")

@@ -96,7 +96,7 @@ class TabulatedIntegrals(Integrals):
             self._tables[kind] = Table(self.k0, self.eps, *kind, self.rtol, *box)
         table = self._tables[kind]
         # In pieces, so that Ctrl-C need not wait.
-        for first, last in _threads.ranges(len(rho), 4096):
+        for first, last in _threads.ranges(len(rho), 16384):
             table.evaluate(rho[first:last], z[first:last], z_source[first:last], out[first:last])
             _tables.raise_on_failure(table)
 

@@ -162,8 +162,9 @@ def _rows(
     given = _check.reals(rho, "rho"), _check.reals(z, "z"), _check.reals(z_source, "z_source")
     arrays = _check.broadcast("rho, z and z_source", *given)
     if arrays[0].size:
-        integrals.require_within(*((float(a.min()), float(a.max())) for a in given))
-        if given[0].min() < 1e-30 and _np.abs(arrays).sum(axis=0).min() < 1e-30:
+        ranges = [(float(array.min()), float(array.max())) for array in given]
+        integrals.require_within(*ranges)
+        if ranges[0][0] < 1e-30 and _np.abs(arrays).sum(axis=0).min() < 1e-30:
             raise _errors.ModelError(
                 "the Green's functions are infinite where both points coincide in the surface; "
                 "keep rho, z or z_source away from zero"

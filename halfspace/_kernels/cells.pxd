@@ -13,10 +13,10 @@ cpdef enum Failure:
 cdef struct Cell:
     int state
     int axis
-    bint spans_a_bin
+    lanes* coefficients
     double centre[3]
     double scale[3]
-    lanes* coefficients
+    bint spans_a_bin
     Cell* halves[2]
     # The terms kept: planes in depth, rows of each in height, and powers of ρ in each row.
     int planes

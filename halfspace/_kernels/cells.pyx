@@ -74,6 +74,20 @@ cdef inline double magnitude(const lanes* value, int integral) noexcept nogil:
     return sqrt(z[0] * z[0] + z[1] * z[1])
 
 
+cdef double weight_of(const Tree* tree, const lanes* term, const double* allowed) noexcept nogil:
+    """A term's size as a share of the error allowed, in whichever integral that is greatest."""
+    cdef double weight = 0
+    cdef int k
+    for k in range(tree.wanted):
+        weight = larger(weight, magnitude(term, k) / allowed[k])
+    return weight
+
+
+cdef lanes* new_coefficients(Tree* tree, int count) noexcept nogil:
+    tree.size += count * sizeof(lanes)
+    return <lanes*>allocate(count * sizeof(lanes)) if tree.size < MOST_BYTES else NULL
+
+
 cdef int surely_too_wide(const Tree* tree, const Cell* cell) noexcept nogil:
     """The axis along which the waves or the singularity at R = 0 rule a fit out, or −1."""
     cdef double low[3]
@@ -104,7 +118,10 @@ cdef int surely_too_wide(const Tree* tree, const Cell* cell) noexcept nogil:
 
 cdef bint sample(const Tree* tree, const Cell* cell, Grid* grid, lanes* values,
                  double* allowed) noexcept nogil:
-    """R times the integrals at the cell's nodes, and the error that each may have."""
+    """R times the integrals at the cell's nodes, and the error that each may have.
+
+    allowed[0:3] forgive the samples' rounding. allowed[3:6] are for steps that add none.
+    """
     cdef double noise[3]
     cdef double least, most
     cdef int axis, i, j, k, n = 0
@@ -124,7 +141,8 @@ cdef bint sample(const Tree* tree, const Cell* cell, Grid* grid, lanes* values,
         for i in range(n):
             least = smaller(least, magnitude(&values[i], k))
             most = larger(most, magnitude(&values[i], k))
-        allowed[k] = tree.rtol * larger(least, 0.01 * most) + 8 * noise[k] + 1e-100
+        allowed[3 + k] = tree.rtol * larger(least, 0.01 * most) + 0.1 * noise[k] + 1e-100
+        allowed[k] = allowed[3 + k] + 8 * noise[k]
     return True
 
 
@@ -177,19 +195,14 @@ cdef Failure keep(Tree* tree, Cell* cell, const int* size, lanes* values,
                   const double* weight) noexcept nogil:
     """Store the polynomial by powers, highest first, in the order that `evaluate` reads them."""
     cdef int i, j, k, count = 0
-    if tree.is_line:
-        cell.planes, cell.rows[0], cell.powers[0][0] = 1, 1, N
-    else:
-        choose_terms(cell, size, weight)
+    choose_terms(cell, size, weight)
     for k in range(size[2]):
         for j in range(size[1]):
             count += cell.powers[k][j]
             for i in range(cell.powers[k][j], size[0]):
                 values[(k * size[1] + j) * size[0] + i] = splat(0)
     transform(&chebyshev_to_powers[0][0], size, values)
-    tree.size += count * sizeof(lanes)
-    if tree.size < MOST_BYTES:
-        cell.coefficients = <lanes*>allocate(count * sizeof(lanes))
+    cell.coefficients = new_coefficients(tree, count)
     if cell.coefficients == NULL:
         return OUT_OF_MEMORY
     count = 0
@@ -220,25 +233,24 @@ cdef Failure halve(Tree* tree, Cell* cell) noexcept nogil:
 
 cdef Failure keep_quintics(Tree* tree, Cell* cell, const lanes* chebyshev,
                            const double* allowed) noexcept nogil:
-    """Halve a line's cell until six terms will do, and store U and V with two terms to a vector."""
+    """Halve a line's cell until six terms will do, and store them by rising powers."""
     cdef lanes values[N]
     cdef double excess = 0
-    cdef int i, n, side
+    cdef int i, n, side, width = 4 if tree.is_paired else 8
     cdef Failure failure = NONE
     cdef int size[3]
     size[0], size[1], size[2] = N, 1, 1
     for n in range(6, N):
-        excess += larger(magnitude(&chebyshev[n], 0) / allowed[0],
-                         magnitude(&chebyshev[n], 1) / allowed[1])
-    if excess <= 0.3:
-        cell.coefficients = <lanes*>allocate(3 * sizeof(lanes))
+        excess += weight_of(tree, &chebyshev[n], allowed)
+    if excess <= 0.5:
+        cell.coefficients = new_coefficients(tree, 6 * width // 8)
         if cell.coefficients == NULL:
             return OUT_OF_MEMORY
         for i in range(6):
             values[i] = splat(0)
             for n in range(6):
                 values[i] = values[i] + chebyshev_to_powers[i][n] * chebyshev[n]
-            memcpy(<double*>&cell.coefficients[2 - i // 2] + 4 * (i % 2), &values[i], 32)
+            memcpy(<double*>cell.coefficients + i * width, &values[i], width * sizeof(double))
         cell.axis = -1
         return NONE
     cell.axis = 0
@@ -256,9 +268,9 @@ cdef Failure keep_quintics(Tree* tree, Cell* cell, const lanes* chebyshev,
 cdef Failure fit(Tree* tree, Cell* cell) noexcept nogil:
     """Give the cell its polynomial, or set the axis along which it must be split."""
     cdef Grid grid
-    cdef double allowed[3]
+    cdef double allowed[6]
     cdef double weight[N * N * N]
-    cdef int axis, k, n, count = 1
+    cdef int axis, n, count = 1
     cdef Failure failure = NONE
     for axis in range(3):
         grid.size[axis] = N if tree.width[axis] > 0 else 1
@@ -269,12 +281,10 @@ cdef Failure fit(Tree* tree, Cell* cell) noexcept nogil:
     if sample(tree, cell, &grid, values, allowed):
         transform(&samples_to_chebyshev[0][0], grid.size, values)
         for n in range(count):
-            weight[n] = 0
-            for k in range(tree.wanted):
-                weight[n] = larger(weight[n], magnitude(&values[n], k) / allowed[k])
+            weight[n] = weight_of(tree, &values[n], allowed)
         cell.axis = unresolved_axis(grid.size, weight)
-        if cell.axis < 0 and tree.is_paired:
-            failure = keep_quintics(tree, cell, values, allowed)
+        if cell.axis < 0 and tree.is_line:
+            failure = keep_quintics(tree, cell, values, allowed + 3)
         elif cell.axis < 0:
             failure = keep(tree, cell, grid.size, values, weight)
     else:

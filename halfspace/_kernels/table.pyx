@@ -11,9 +11,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from halfspace._kernels.cells cimport LEAF, SPLIT, TOO_FAR, UNTOUCHED, Cell, build, fell
-from halfspace._kernels.lanes cimport (
-    LANES, dispatched, larger, load, smaller, splat, store, vmax, vmin,
-)
+from halfspace._kernels.lanes cimport LANES, dispatched, larger, load, smaller, splat, store
 from halfspace._kernels.sommerfeld cimport Family, Integrals, integrate_point
 
 cdef extern from "simd.h" nogil:
@@ -21,6 +19,11 @@ cdef extern from "simd.h" nogil:
     Cell* read_entry "hs_read_shared"(Cell** p)
     void write_entry "hs_write_shared"(Cell** p, Cell* value)
 
+cdef enum:
+    BATCH = 64
+    BINS = 4096
+
+cdef lanes NO_TERMS[6]
 cdef double ODD_LANES[LANES]
 ODD_LANES[:] = [0, 0, 0, 0, 1, 1, 1, 1]
 
@@ -75,31 +78,14 @@ cdef inline lanes evaluate(const Cell* cell, double x, double y, double z) noexc
     return result
 
 
-cdef inline lanes evaluate_line(const Cell* cell, double x) noexcept nogil:
-    """Odd and even powers apart, which halves the chain of dependent operations."""
-    cdef const lanes* c = cell.coefficients
-    cdef lanes odd = c[0], even = c[1]
-    cdef int i
-    x = (x - cell.centre[0]) * cell.scale[0]
-    for i in range(2, 12, 2):
-        odd = odd * (x * x) + c[i]
-        even = even * (x * x) + c[i + 1]
-    return odd * x + even
-
-
 cdef dispatched interpolate(Tree* tree, int count, const double* rho, const double* up,
                             const double* down, lanes* out) noexcept nogil:
     cdef Cell* cell
     cdef double x, y, z
     cdef int n, entry
-    cdef bint line = tree.is_line
     for n in range(count):
         x = (rho[n] - tree.low[0]) * tree.inverse_width[0]
         entry = bin_of(x, tree.bins[0])
-        if line:
-            cell = find(tree, tree.entries + entry, x, 0, 0)
-            out[n] = evaluate_line(cell, x) if cell != NULL else splat(NAN)
-            continue
         y = (up[n] - tree.low[1]) * tree.inverse_width[1]
         z = (down[n] - tree.low[2]) * tree.inverse_width[2]
         entry += tree.bins[0] * (bin_of(y, tree.bins[1]) + tree.bins[1] * bin_of(z, tree.bins[2]))
@@ -107,44 +93,51 @@ cdef dispatched interpolate(Tree* tree, int count, const double* rho, const doub
         out[n] = evaluate(cell, x, y, z) if cell != NULL else splat(NAN)
 
 
-cdef dispatched interpolate_pairs(Tree* tree, int count, const double* rho,
-                                  lanes* out) noexcept nogil:
-    cdef lanes odd = load(ODD_LANES), even = 1.0 - odd
-    cdef double places[LANES]
-    cdef int bins[LANES]
-    cdef lanes x
+cdef dispatched interpolate_line(Tree* tree, int count, const double* rho,
+                                 lanes* out) noexcept nogil:
+    """Cells are found for a batch first, so that their loads from the cache overlap."""
+    cdef lanes odd = load(ODD_LANES), even = 1.0 - odd, x, square
+    cdef double places[BATCH]
+    cdef int bins[BATCH]
+    cdef const lanes* found[BATCH]
     cdef const lanes* c
     cdef Cell* cell
-    cdef double t
-    cdef int i, first
-    for first in range(0, count, 8):
-        x = (load(rho + first) - tree.low[0]) * tree.inverse_width[0]
-        store(places, vmin(vmax(x * 4096.0, splat(0)), splat(4095)))
-        for i in range(LANES):
-            bins[i] = <int>places[i]
-        store(places, x)
-        for i in range(LANES):
+    cdef double low = tree.low[0], inverse_width = tree.inverse_width[0]
+    cdef int i, size, first = 0
+    while first < count:
+        size = min(<int>BATCH, count - first)
+        for i in range(size):
+            places[i] = (rho[first + i] - low) * inverse_width
+            bins[i] = min(max(<int>(places[i] * BINS), 0), BINS - 1)
+        for i in range(size):
             cell = find(tree, tree.entries + bins[i], places[i], 0, 0)
             if cell == NULL:
-                out[first + i] = splat(NAN)
-                continue
-            t, c = (places[i] - cell.centre[0]) * cell.scale[0], cell.coefficients
-            x = splat(t)
-            out[first + i] = ((c[0] * (x * x) + c[1]) * (x * x) + c[2]) * (odd * x + even)
+                found[i], places[i] = NO_TERMS, NAN
+            else:
+                found[i], places[i] = cell.coefficients, (places[i] - cell.centre[0]) * cell.scale[0]
+        for i in range(size):
+            c, x = found[i], splat(places[i])
+            square = x * x
+            if tree.is_paired:
+                out[first + i] = ((c[2] * square + c[1]) * square + c[0]) * (odd * x + even)
+            else:
+                out[first + i] = (((c[5] * x + c[4]) * square + (c[3] * x + c[2])) * square
+                                  + (c[1] * x + c[0]))
+        first += size
 
 
 cdef void look_up(Tree* tree, int count, const double* rho, const double* up, const double* down,
                   lanes* out) noexcept nogil:
     """R times the three integrals, in each vector's first six lanes; NaN after a failure.
 
-    A paired line takes whole vectors of ρ, and U and V are the sums of each vector's two halves.
+    On a paired line, U and V are the sums of each vector's two halves.
     """
     cdef int n
-    if tree.is_paired:
-        interpolate_pairs(tree, count, rho, out)
-        return
     if not tree.integrate_every_point:
-        interpolate(tree, count, rho, up, down, out)
+        if tree.is_line:
+            interpolate_line(tree, count, rho, out)
+        else:
+            interpolate(tree, count, rho, up, down, out)
         return
     for n in range(count):
         out[n] = splat(0)
@@ -160,9 +153,11 @@ cdef dispatched divide_by_distance(int count, const double* rho, const double* u
     cdef int n
     for n in range(count):
         factor[n] = 1 / sqrt(rho[n] * rho[n] + (up[n] + down[n]) * (up[n] + down[n]))
-    for n in range(count):
-        found[n] = found[n] * factor[n]
-        memcpy(out + 6 * n, &found[n], 6 * sizeof(double))
+    # Each whole vector's two spare lanes are overwritten by the next.
+    for n in range(count - 1):
+        store(out + 6 * n, found[n] * factor[n])
+    found[count - 1] = found[count - 1] * factor[count - 1]
+    memcpy(out + 6 * (count - 1), &found[count - 1], 6 * sizeof(double))
 
 
 cdef class Table:
@@ -176,7 +171,7 @@ cdef class Table:
         tree.integrals = Integrals(k0, eps, family, observer_below, source_below)
         tree.rtol, tree.wanted, tree.integrate_every_point = rtol, wanted, integrate_every_point
         tree.root = <Cell*>calloc(1, sizeof(Cell))
-        tree.entries = <Cell**>calloc(4096, sizeof(Cell*))
+        tree.entries = <Cell**>calloc(BINS, sizeof(Cell*))
         tree.lock = PyThread_allocate_lock()
         if tree.root == NULL or tree.entries == NULL or tree.lock == NULL:
             raise MemoryError
