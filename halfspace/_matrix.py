@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from ._mesh import Mesh
 _LANES = 8
 # Pairs of segments in one task: a few milliseconds, so that threads balance and Ctrl-C is prompt.
 _PAIRS_PER_TASK = 50_000
+_PAIRS_FOR_SHORTCUT = 20_000
 
 Weights = tuple[complex, complex, complex]
 
@@ -37,6 +38,7 @@ class Term(NamedTuple):
     scales: tuple[float, float, float, float]
     table: Table | None = None
     has_vertical: bool = False
+    is_shortcut: bool = False
 
 
 class _Layer:
@@ -47,6 +49,8 @@ class _Layer:
         self.low, self.high = ends.min(axis=0).tolist(), ends.max(axis=0).tolist()
         radii = mesh.radius[segments]
         self.thinnest, self.thickest = float(radii.min()), float(radii.max())
+        self.size = len(segments)
+        self.is_level = self.low[2] == self.high[2]
         self.side = (self.high[2] > 0) - (self.low[2] < 0)
         self.has_vertical = bool(np.abs(mesh._tangent[segments, 2]).max() > 1e-12)
 
@@ -105,7 +109,19 @@ class Kernel:
             table=table,
             has_vertical=has_vertical,
         )
-        return [*direct, term]
+        many = a.size * b.size >= _PAIRS_FOR_SHORTCUT and not self.integrate_every_point
+        if not (same_side and a.is_level and b.is_level and many):
+            return [*direct, term]
+
+        # Between two levels the whole kernel depends on ρ alone, so one lookup gives all of it.
+        whole = Table(
+            self.k0, self.eps, Family.POTENTIALS, False, False, rtol, low, high,
+            wanted=2, rise=a.low[2] - b.low[2],
+        )  # fmt: skip
+        reached = own != 1 or fading * low[1] < 7
+        scales = self.k0, abs(k2) if reached else self.k0, -k2.imag, 0
+        shortcut = self._wave(own, False, (0, 0, 0))
+        return [shortcut._replace(scales=scales, table=whole, is_shortcut=True), *direct, term]
 
 
 def fill(basis: Basis, kernel: Kernel, threads: int) -> Complexes:
@@ -139,9 +155,9 @@ def fill(basis: Basis, kernel: Kernel, threads: int) -> Complexes:
     tasks = math.ceil(len(segments) ** 2 / (2 * _PAIRS_PER_TASK))
     edges = [round(len(segments) * math.sqrt(n / tasks)) for n in range(tasks + 1)]
     _threads.run(work.rows, list(pairwise(edges)), threads)
-    for of_pair in terms:
-        if of_pair[-1].table is not None:
-            _tables.raise_on_failure(of_pair[-1].table)
+    for term in chain(*terms):
+        if term.table is not None:
+            _tables.raise_on_failure(term.table)
     work.fold()
     return matrix
 

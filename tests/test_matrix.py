@@ -96,6 +96,18 @@ def test_tables_give_what_integrating_every_point_gives(height):
     assert np.abs(tabulated - _matrix.square(direct)).max() < 1e-6 * np.abs(tabulated).max()
 
 
+@pytest.mark.parametrize("heights", [(0.2, 0.2), (0.01, 0.3), (-0.02, -0.1)])
+def test_one_table_between_levels_gives_what_the_separate_terms_give(heights, monkeypatch):
+    antenna = dipole(3, heights[0], segments=150) + dipole(3, heights[1], segments=150).rotated(
+        20
+    ).moved((0, 1, 0))
+    system = hs.LinearSystem(antenna, hs.HalfSpace(5, 0.01), F0)
+    assert all(terms[0].is_shortcut for terms in system._system.kernel.terms(system.mesh))
+    quick = system.matrix()
+    monkeypatch.setattr(_matrix, "_PAIRS_FOR_SHORTCUT", np.inf)
+    assert np.abs(quick - system.matrix()).max() < 1e-5 * np.abs(quick).max()
+
+
 def test_parts_add_up_and_the_remainder_is_not_singular():
     sizes = []
     for radius in (1e-4, 1e-7):

@@ -22,5 +22,5 @@ cdef struct Model:
     Shapes* shapes
 
 cdef void prepare(Model* model) noexcept nogil
-cdef void add_term(const Model* model, const Term* term, int p, int first, int last, bint fresh,
-                   clanes* row) noexcept nogil
+cdef void overlaps_with(const Model* model, const Term* terms, int count, int p, int first,
+                        int last, clanes* row) noexcept nogil

@@ -207,49 +207,65 @@ cdef inline void set_lane(clanes* z, int i, double complex value) noexcept nogil
     (<double*>&z.im)[i] = value.imag
 
 
-cdef dispatched each_block(const Model* model, const Term* term, int p, int first, int last,
-                           bint fresh, clanes* row) noexcept nogil:
-    cdef clanes overlaps[4]
-    cdef double complex near[4]
-    cdef Plan plan
-    cdef int b, i, n
+cdef inline void mend_lanes(const Model* model, const Term* term, int p, int b, int near,
+                            clanes* overlaps) noexcept nogil:
+    """Redo the near pairs, halve the segment's overlap with itself, and drop those after it."""
+    cdef double complex block[4]
+    cdef int i, n, q
     # A lossless wave's imaginary part, sin kR / R, is smooth. Gauss rules then treat near and far
     # pairs alike, and their errors cancel where a wire's radiation cancels its image's.
     cdef bint lossless = term.table == NULL and term.k.imag == 0 and term.wave.charge.imag == 0
+    for i in range(LANES):
+        q = b * LANES + i
+        if near >> i & 1:
+            near_overlap(term, model.segments + p, model.segments + q, block)
+        elif q < p:
+            continue
+        for n in range(4):
+            if not near >> i & 1:
+                block[n].real = lane(overlaps[n].re, i)
+            if lossless or not near >> i & 1:
+                block[n].imag = lane(overlaps[n].im, i)
+            set_lane(&overlaps[n], i, block[n] if q < p else 0.5 * block[n] if q == p else 0)
+
+
+cdef dispatched each_block(const Model* model, const Term* terms, int count, int p, int first,
+                           int last, clanes* row) noexcept nogil:
+    cdef clanes overlaps[4]
+    cdef clanes sums[4]
+    cdef const Term* term
+    cdef Plan plan
+    cdef int b, t, n
     for b in range(first, last):
-        plan = plan_block(model, term, p, b)
-        if plan.test_order == 2 and plan.source_order == 2 and not plan.thick:
-            # Most pairs come here, where the compiler can unroll everything.
-            far_overlaps(model, term, p, b, 2, 2, False, overlaps)
-        else:
-            far_overlaps(model, term, p, b, plan.test_order, plan.source_order, plan.thick,
-                         overlaps)
-        if plan.near or b == p // LANES:
-            for i in range(LANES):
-                if plan.near >> i & 1:
-                    near_overlap(term, model.segments + p, model.segments + b * LANES + i, near)
-                    for n in range(4):
-                        if lossless:
-                            near[n].imag = lane(overlaps[n].im, i)
-                        set_lane(&overlaps[n], i, 0.5 * near[n] if b * LANES + i == p else near[n])
-                elif b * LANES + i >= p:
-                    for n in range(4):
-                        set_lane(&overlaps[n], i, 0 if b * LANES + i > p else 0.5 * (
-                            lane(overlaps[n].re, i) + 1j * lane(overlaps[n].im, i)))
+        for n in range(4):
+            sums[n] = csplat(0)
+        for t in range(count):
+            term = terms + t
+            plan = plan_block(model, term, p, b)
+            if term.is_shortcut and (plan.near or plan.thick):
+                continue
+            if plan.test_order == 2 and plan.source_order == 2 and not plan.thick:
+                # Most pairs come here, where the compiler can unroll everything.
+                far_overlaps(model, term, p, b, 2, 2, False, overlaps)
+            else:
+                far_overlaps(model, term, p, b, plan.test_order, plan.source_order, plan.thick,
+                             overlaps)
+            if plan.near or b == p // LANES:
+                mend_lanes(model, term, p, b, plan.near, overlaps)
+            for n in range(4):
+                sums[n] = add(sums[n], overlaps[n])
+            if term.is_shortcut:
+                break
         for n in range(4):
             # The integral's factor is −j × ohms.
-            overlaps[n] = pair(overlaps[n].im * model.ohms, overlaps[n].re * -model.ohms)
-            if fresh:
-                row[4 * b + n] = overlaps[n]
-            else:
-                row[4 * b + n] = add(row[4 * b + n], overlaps[n])
+            row[4 * b + n] = pair(sums[n].im * model.ohms, sums[n].re * -model.ohms)
 
 
 cdef void prepare(Model* model) noexcept nogil:
     weigh_nodes(model)
 
 
-cdef void add_term(const Model* model, const Term* term, int p, int first, int last, bint fresh,
-                   clanes* row) noexcept nogil:
-    """Add to row[block, 4] the overlaps of slot p with the blocks from `first` to before `last`."""
-    each_block(model, term, p, first, last, fresh, row)
+cdef void overlaps_with(const Model* model, const Term* terms, int count, int p, int first,
+                        int last, clanes* row) noexcept nogil:
+    """Set row[block, 4] to slot p's overlaps with the blocks from `first` to before `last`."""
+    each_block(model, terms, count, p, first, last, row)

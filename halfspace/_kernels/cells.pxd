@@ -31,6 +31,9 @@ cdef struct Tree:
     bint integrate_every_point
     # Only ρ varies; and, for a paired line, only U and V are wanted, so a vector holds two terms.
     bint is_line, is_paired
+    # Whether the direct and image waves are included, for two levels this far apart.
+    bint with_waves
+    double rise
     double low[3]
     double width[3]
     double inverse_width[3]

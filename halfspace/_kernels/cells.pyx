@@ -12,6 +12,7 @@ cdef extern from "simd.h" nogil:
     void write_state "hs_write_shared"(int* p, int value)
 
 cdef extern from "<complex.h>" nogil:
+    double complex cexp(double complex z)
     double complex csqrt(double complex z)
 
 cdef enum:
@@ -116,6 +117,21 @@ cdef int surely_too_wide(const Tree* tree, const Cell* cell) noexcept nogil:
     return widest
 
 
+cdef void add_waves(const Tree* tree, double rho, double height, double depth,
+                    double* value) noexcept nogil:
+    """Turn R′U and R′V into R K_h and R K_q."""
+    cdef double complex own = tree.integrals.eps if depth > 0 else 1
+    cdef double complex rate = -1j * tree.integrals.k0 * csqrt(own)
+    cdef double direct = hypot(rho, tree.rise), image = hypot(rho, height + depth)
+    cdef double complex d = cexp(rate * direct) - cexp(rate * image) * (direct / image)
+    cdef double complex term
+    cdef int k
+    for k in range(2):
+        term = d / own if k else d
+        value[2 * k] = value[2 * k] * (direct / image) + term.real
+        value[2 * k + 1] = value[2 * k + 1] * (direct / image) + term.imag
+
+
 cdef bint sample(const Tree* tree, const Cell* cell, Grid* grid, lanes* values,
                  double* allowed) noexcept nogil:
     """R times the integrals at the cell's nodes, and the error that each may have.
@@ -135,8 +151,13 @@ cdef bint sample(const Tree* tree, const Cell* cell, Grid* grid, lanes* values,
         for j in range(grid.size[1]):
             for i in range(grid.size[0]):
                 values[n] = values[n] * hypot(grid.at[0][i], grid.at[1][j] + grid.at[2][k])
+                if tree.with_waves:
+                    add_waves(tree, grid.at[0][i], grid.at[1][j], grid.at[2][k],
+                              <double*>&values[n])
                 n += 1
     for k in range(3):
+        if tree.with_waves:
+            noise[k] += 1e-15 * (1 + tree.integrals.k0 * grid.at[0][N - 1])
         least, most = INFINITY, 0
         for i in range(n):
             least = smaller(least, magnitude(&values[i], k))

@@ -11,7 +11,7 @@ from cpython.pythread cimport (
     PyThread_release_lock, PyThread_type_lock,
 )
 
-from halfspace._kernels.blocks cimport ALL_NODES, Block, Model, add_term, prepare
+from halfspace._kernels.blocks cimport ALL_NODES, Block, Model, overlaps_with, prepare
 from halfspace._kernels.lanes cimport LANES, allocate, clanes, dispatched, release
 from halfspace._kernels.table cimport Table
 from halfspace._kernels.term cimport Segment, Shapes, Term, Weights
@@ -115,6 +115,7 @@ cdef class Fill:
         for n, of_pair in enumerate(terms):
             for given in of_pair:
                 term.k0, term.eps, term.k = given.k0, given.eps, given.k
+                term.is_shortcut = given.is_shortcut
                 term.mirror = -1 if given.mirrored else 1
                 term.has_wave, term.has_vertical = any(given.wave), given.has_vertical
                 term.wave, term.singular = weights_of(given.wave), weights_of(given.singular)
@@ -142,15 +143,14 @@ cdef class Fill:
                     self.first_user[half + 1] += 1
 
     cdef void overlaps_of(self, int p, clanes* row) noexcept nogil:
-        cdef int other, t, both, layer = 0
+        cdef int other, both, layer = 0
         while self.layers[layer + 1] <= p // LANES:
             layer += 1
         for other in range(layer + 1):
             both = layer * (layer + 1) // 2 + other
-            for t in range(self.first_term[both], self.first_term[both + 1]):
-                add_term(&self.model, self.terms + t, p, self.layers[other],
-                         min(self.layers[other + 1], p // LANES + 1), t == self.first_term[both],
-                         row)
+            overlaps_with(&self.model, self.terms + self.first_term[both],
+                          self.first_term[both + 1] - self.first_term[both], p, self.layers[other],
+                          min(self.layers[other + 1], p // LANES + 1), row)
 
     def rows(self, int first, int last):
         """Do the slots from `first` to before `last`. Threads may do other ranges meanwhile."""

@@ -16,6 +16,7 @@ class Table:
         high: Sequence[float],
         wanted: int = 3,
         integrate_every_point: bool = False,
+        rise: float | None = None,
     ) -> None: ...
     @property
     def failure(self) -> int: ...

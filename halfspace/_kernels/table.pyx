@@ -8,10 +8,12 @@ What a box holds never depends on the order of the lookups, so threads give iden
 from cpython.pythread cimport PyThread_allocate_lock, PyThread_free_lock
 from libc.math cimport NAN, fabs, hypot, sqrt
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from halfspace._kernels.cells cimport LEAF, SPLIT, TOO_FAR, UNTOUCHED, Cell, build, fell
-from halfspace._kernels.lanes cimport LANES, dispatched, larger, load, smaller, splat, store
+from halfspace._kernels.lanes cimport (
+    LANES, dispatched, larger, load, smaller, splat, store, transpose,
+)
 from halfspace._kernels.sommerfeld cimport Family, Integrals, integrate_point
 
 cdef extern from "simd.h" nogil:
@@ -78,19 +80,71 @@ cdef inline lanes evaluate(const Cell* cell, double x, double y, double z) noexc
     return result
 
 
+cdef inline void evaluate_eight(const Cell* cell, const double* places, lanes* out) noexcept nogil:
+    """As `evaluate`, for places[3, 8] in one cell, with the points across the lanes."""
+    cdef const double* c = <const double*>cell.coefficients
+    cdef lanes at[3]
+    cdef lanes row[6]
+    cdef lanes plane[6]
+    cdef lanes result[LANES]
+    cdef int i, j, k, n
+    for n in range(3):
+        at[n] = (load(places + n * LANES) - cell.centre[n]) * cell.scale[n]
+    for n in range(LANES):
+        result[n] = splat(0)
+    for k in range(cell.planes - 1, -1, -1):
+        for n in range(6):
+            plane[n] = splat(0)
+        for j in range(cell.rows[k] - 1, -1, -1):
+            for n in range(6):
+                row[n] = splat(c[n])
+            for i in range(1, cell.powers[k][j]):
+                for n in range(6):
+                    row[n] = row[n] * at[0] + c[i * LANES + n]
+            c += cell.powers[k][j] * LANES
+            for n in range(6):
+                plane[n] = plane[n] * at[1] + row[n]
+        for n in range(6):
+            result[n] = result[n] * at[2] + plane[n]
+    transpose(result, out)
+
+
 cdef dispatched interpolate(Tree* tree, int count, const double* rho, const double* up,
                             const double* down, lanes* out) noexcept nogil:
-    cdef Cell* cell
-    cdef double x, y, z
-    cdef int n, entry
-    for n in range(count):
-        x = (rho[n] - tree.low[0]) * tree.inverse_width[0]
-        entry = bin_of(x, tree.bins[0])
-        y = (up[n] - tree.low[1]) * tree.inverse_width[1]
-        z = (down[n] - tree.low[2]) * tree.inverse_width[2]
-        entry += tree.bins[0] * (bin_of(y, tree.bins[1]) + tree.bins[1] * bin_of(z, tree.bins[2]))
-        cell = find(tree, tree.entries + entry, x, y, z)
-        out[n] = evaluate(cell, x, y, z) if cell != NULL else splat(NAN)
+    """Neighbouring points mostly share a cell, and are then evaluated together."""
+    cdef double at[3][LANES]
+    cdef Cell* cells[LANES]
+    cdef lanes together[LANES]
+    cdef int i, n, size, entry, sharing, pending, first = 0
+    memset(at, 0, sizeof(at))
+    while first < count:
+        size = min(<int>LANES, count - first)
+        for n in range(size):
+            at[0][n] = (rho[first + n] - tree.low[0]) * tree.inverse_width[0]
+            at[1][n] = (up[first + n] - tree.low[1]) * tree.inverse_width[1]
+            at[2][n] = (down[first + n] - tree.low[2]) * tree.inverse_width[2]
+        for n in range(size):
+            entry = bin_of(at[1][n], tree.bins[1]) + tree.bins[1] * bin_of(at[2][n], tree.bins[2])
+            entry = bin_of(at[0][n], tree.bins[0]) + tree.bins[0] * entry
+            cells[n] = find(tree, tree.entries + entry, at[0][n], at[1][n], at[2][n])
+        pending = (1 << size) - 1
+        for n in range(size):
+            if not pending >> n & 1:
+                continue
+            sharing = 0
+            for i in range(n, size):
+                sharing |= (cells[i] == cells[n]) << i
+            if cells[n] == NULL:
+                out[first + n] = splat(NAN)
+            elif sharing & pending == 1 << n:
+                out[first + n] = evaluate(cells[n], at[0][n], at[1][n], at[2][n])
+            else:
+                evaluate_eight(cells[n], &at[0][0], together)
+                for i in range(n, size):
+                    if sharing >> i & 1:
+                        out[first + i] = together[i]
+                pending &= ~sharing
+        first += size
 
 
 cdef dispatched interpolate_line(Tree* tree, int count, const double* rho,
@@ -114,7 +168,8 @@ cdef dispatched interpolate_line(Tree* tree, int count, const double* rho,
             if cell == NULL:
                 found[i], places[i] = NO_TERMS, NAN
             else:
-                found[i], places[i] = cell.coefficients, (places[i] - cell.centre[0]) * cell.scale[0]
+                found[i] = cell.coefficients
+                places[i] = (places[i] - cell.centre[0]) * cell.scale[0]
         for i in range(size):
             c, x = found[i], splat(places[i])
             square = x * x
@@ -161,15 +216,20 @@ cdef dispatched divide_by_distance(int count, const double* rho, const double* u
 
 
 cdef class Table:
-    """One family of integrals between the corners `low` and `high` of (ρ, height, depth)."""
+    """One family of integrals between the corners `low` and `high` of (ρ, height, depth).
+
+    With `rise`, the difference in height of two levels on one side, a line holds K_h and K_q in
+    place of U and V, times the direct distance.
+    """
 
     def __cinit__(self, double k0, double complex eps, Family family, bint observer_below,
                   bint source_below, double rtol, low, high, int wanted=3,
-                  bint integrate_every_point=False):
+                  bint integrate_every_point=False, rise=None):
         cdef Tree* tree = &self.tree
         cdef int axis, axes = 0
         tree.integrals = Integrals(k0, eps, family, observer_below, source_below)
         tree.rtol, tree.wanted, tree.integrate_every_point = rtol, wanted, integrate_every_point
+        tree.with_waves, tree.rise = rise is not None, rise or 0
         tree.root = <Cell*>calloc(1, sizeof(Cell))
         tree.entries = <Cell**>calloc(BINS, sizeof(Cell*))
         tree.lock = PyThread_allocate_lock()

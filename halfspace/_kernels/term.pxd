@@ -28,6 +28,8 @@ cdef struct Term:
     # The Sommerfeld integrals, or NULL.
     Tree* table
     bint has_vertical
+    # This term is the sum of those after it, but serves only for segments that are well apart.
+    bint is_shortcut
     # The whole term tends to these weights over R as R → 0.
     Weights singular
     # For choosing quadrature: the material's fast wave dies away along ρ and with height in air.
