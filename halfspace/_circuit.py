@@ -1,7 +1,6 @@
 """The wires seen from their terminals, with the lines, networks and sources connected to them."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ._arguments import Complexes
 from ._constants import C0
 from ._errors import ModelError
 from ._gaps import Gaps
+from ._lazy import cached_property
 from ._parts import Line
 
 

@@ -1,7 +1,5 @@
 """A set of currents on the mesh, and the fields that they make."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,6 +9,7 @@ from ._arguments import Complexes, Floats
 from ._basis import Basis
 from ._errors import ModelError
 from ._fields import NearField, WireCurrent
+from ._lazy import cached_property
 from ._media import Medium
 from ._radiation import Radiator
 from ._threads import count

@@ -1,13 +1,11 @@
 """What halfspace raises and warns."""
 
-import functools
 import os
 import sys
 import warnings
 from pathlib import Path
 
-# A cached property puts a frame of functools between the caller and the package.
-_INTERNAL = str(Path(__file__).parent) + os.sep, functools.__file__
+_PACKAGE = str(Path(__file__).parent) + os.sep
 
 
 class ModelError(ValueError):
@@ -25,6 +23,6 @@ class ModelWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue a ModelWarning that points at the caller's own line."""
     level, frame = 2, sys._getframe(1)
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_INTERNAL):
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, ModelWarning, stacklevel=level)

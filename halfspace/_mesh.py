@@ -53,7 +53,7 @@ class Mesh:
             *_validity.of_geometry(topology, self._gaps, medium, spacing),
         ]
         self._nodes = self._place_nodes(spacing)
-        self._cut()
+        self._cut(eps != 1)
         self._arrange_layers(eps != 1)
         self._connect()
 
@@ -85,7 +85,7 @@ class Mesh:
             self._warnings += _validity.of_stated_segments(*max(coarse))
         return nodes
 
-    def _cut(self) -> None:
+    def _cut(self, has_interface: bool) -> None:
         routes = self._topology.routes
         meeting = [_common_point(routes, members) for members in self._topology.junctions]
         starts: list[Point] = []
@@ -101,6 +101,8 @@ class Mesh:
         self.wire = np.repeat(np.arange(len(counts)), counts)
         self.radius = np.repeat([route.wire.radius for route in routes], counts)
         self.start, self.stop = as_array(starts), as_array(stops)
+        if has_interface:
+            self._settle_on_surface()
         step = self.stop - self.start
         self.length = np.sqrt((step * step).sum(axis=1))
         for n, route in enumerate(routes):
@@ -110,6 +112,13 @@ class Mesh:
             name = routes[self.wire[self.length.argmin()]].wire.name
             raise ModelError(f"{name} has a segment of zero length, between two joined points")
         self._tangent = step / self.length[:, None]
+
+    def _settle_on_surface(self) -> None:
+        """A node that stood in for a crossing beside it moves there: no segment may straddle."""
+        for n in np.flatnonzero(self.start[:, 2] * self.stop[:, 2] < 0):
+            node = min(self.start[n], self.stop[n], key=lambda point: abs(point[2])).copy()
+            for ends in (self.start, self.stop):
+                ends[(ends == node).all(axis=1), 2] = 0
 
     def _arrange_layers(self, has_interface: bool) -> None:
         """Group the segments so that each pair of groups can share one table."""

@@ -1,10 +1,9 @@
 """Where the input power goes."""
 
-from functools import cached_property
-
 from . import _media
 from ._currents import Currents
 from ._errors import ModelError
+from ._lazy import cached_property
 from ._media import PerfectGround
 
 

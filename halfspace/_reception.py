@@ -1,6 +1,5 @@
 """The antenna under plane waves."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ._constants import ETA0
 from ._currents import Currents
 from ._errors import ModelError
 from ._fields import NearField, ScatteredField, WireCurrent
+from ._lazy import cached_property
 from ._media import PerfectGround
 from ._system import System
 

@@ -1,7 +1,6 @@
 """A solved antenna."""
 
 import copy
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +10,7 @@ from . import _arguments as check
 from ._arguments import Complexes
 from ._circuit import active_impedances
 from ._fields import FarField, NearField, WireCurrent
+from ._lazy import cached_property
 from ._media import Medium
 from ._power import Power
 from ._reception import Reception

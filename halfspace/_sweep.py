@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from ._arguments import Complexes, Floats
 from ._circuit import Circuit
 from ._errors import ModelError, ToleranceError, warn
 from ._executors import Workers
+from ._lazy import cached_property
 from ._media import Medium
 from ._mesh import Mesh
 from ._parts import ParallelRLC, SeriesRLC

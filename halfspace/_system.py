@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ._circuit import Circuit
 from ._constants import C0, ETA0
 from ._currents import Currents
 from ._factors import Factors
+from ._lazy import cached_property
 from ._loading import Loading
 from ._media import Medium
 from ._mesh import Mesh

@@ -169,3 +169,12 @@ def test_a_decks_rules_stay_with_its_own_wires():
 def test_a_bow_ties_slots_do_not_ring():
     sweep = hs.sweep(hs.shapes.bow_tie(0.3, radials=9), GLASS, np.linspace(0.75, 1.1, 351) * F0)
     assert np.abs(np.diff(sweep.impedance)).max() < 1.5
+
+
+@pytest.mark.parametrize("miss", [-1e-7, -1e-8, 1e-7])
+def test_a_node_that_just_misses_the_surface_changes_nothing(miss):
+    def impedance(height):
+        wires = [[(0, 0, height), (0, 0, 0.25)], [(0, 0, height), (0.05, 0, -0.1)]]
+        return z(built(wires, [(0, 0, 0.05)]))
+
+    assert impedance(miss) == pytest.approx(impedance(0), rel=1e-3)

@@ -3,6 +3,7 @@ import os
 import pickle
 import signal
 import sys
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 from models import F0, built, crossing_wires, dipole, spiral
 
 import halfspace as hs
+from halfspace import _matrix
 
 GLASS = hs.HalfSpace(4)
 FREQUENCIES = np.linspace(0.8, 1.2, 40) * F0
@@ -45,6 +47,19 @@ def test_solving_from_several_threads():
         together = list(pool.map(lambda antenna: hs.solve(antenna, GLASS, F0).z, antennas))
     for antenna, z in zip(antennas, together, strict=True):
         np.testing.assert_allclose(z, hs.solve(antenna, GLASS, F0).z, rtol=1e-12)
+
+
+def test_threads_are_inside_their_solves_at_the_same_time(monkeypatch):
+    barrier, fill = threading.Barrier(2, timeout=30), _matrix.fill
+
+    def meet(*arguments):
+        barrier.wait()
+        return fill(*arguments)
+
+    monkeypatch.setattr(_matrix, "fill", meet)
+    with ThreadPoolExecutor(2) as pool:
+        first, second = hs.solve_many([dipole()] * 2, GLASS, F0, executor=pool)
+    assert first.impedance == second.impedance
 
 
 @posix

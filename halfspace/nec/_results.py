@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._arguments import Complexes, Floats, Indices
 from .._fields import NearField
+from .._lazy import cached_property
 from ._errors import DeckError
 from ._model import Model
 from ._requests import Request
