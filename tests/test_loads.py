@@ -99,7 +99,7 @@ def test_a_jacket_of_the_surrounding_medium_does_nothing():
 
 
 def test_a_jacketed_wire_in_a_conductor_is_a_coaxial_line():
-    a, b, eps_r, length, frequency = 1e-4, 1e-3, 2.3, 0.15, F0
+    a, b, eps_r, length, frequency = 1e-4, 7e-4, 2.3, 0.15, F0
     conductor = hs.HalfSpace(1, 30)
     antenna = dipole(2 * length, -1, radius=a, gap=1e-3, jacket=hs.Jacket(radius=b, eps_r=eps_r))
     # King's insulated antenna: the medium is the outer conductor, with Hankel's internal impedance.

@@ -21,9 +21,9 @@ cdef enum:
 cdef struct Setting:
     double k0
     double complex eps
-    # The direct wave and the image's, in a medium of this permittivity.
+    # The direct wave and the image's, in a medium of this inverse permittivity and wavenumber.
     bint has_direct, has_image
-    double complex own, k
+    double complex over_own, k
     double image_vertical
     # The integrals, their radial slopes and their vertical slopes, or NULL.
     Tree* tables[3]
@@ -54,7 +54,7 @@ cdef inline void add_wave(const Setting* setting, const Element* element, lanes 
     cdef clanes rate = csplat(1j * setting.k)
     cdef clanes g = scaled(decay(rate, distance), over)
     cdef clanes slope = scaled(times(g, pair(rate.re + over, rate.im)), -over)
-    cdef clanes pull = times(times(slope, element.charge), csplat(horizontal / setting.own))
+    cdef clanes pull = times(times(slope, element.charge), csplat(horizontal * setting.over_own))
     cdef int i
     g = scaled(g, splat(setting.k0 * setting.k0))
     for i in range(3):
@@ -193,7 +193,7 @@ def add_fields(double k0, double complex eps, own, double image_vertical, tables
     setting.k_fast, setting.fading = abs(k2), -k2.imag
     setting.has_direct = own is not None
     setting.has_image = setting.has_direct and image_vertical != 0
-    setting.own = own or 1
+    setting.over_own = 1 / complex(own or 1)
     setting.k = k0 * complex(own or 1) ** 0.5
     for n in range(3):
         setting.tables[n] = &(<Table?>tables[n]).tree if tables else NULL

@@ -6,18 +6,19 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-/* A vector must never cross a real call: each instruction set passes it differently. */
-#undef CYTHON_INLINE
-#define CYTHON_INLINE inline __attribute__((always_inline))
+#define HS_INLINE static inline __attribute__((always_inline))
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(HS_NO_DISPATCH)
+/* Each instruction set passes a vector differently, so a clone must inline all that it calls. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__NO_INLINE__) \
+    && !defined(HS_NO_DISPATCH)
 #if __GNUC__ >= 12
-#define HS_DISPATCH __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4")))
+#define HS_TARGETS "default", "arch=x86-64-v3", "arch=x86-64-v4"
 #else
-#define HS_DISPATCH __attribute__((target_clones("default", "avx2", "avx512f")))
+#define HS_TARGETS "default", "avx2", "avx512f"
 #endif
+#define HS_DISPATCH __attribute__((flatten, target_clones(HS_TARGETS)))
 #else
-#define HS_DISPATCH
+#define HS_DISPATCH __attribute__((flatten))
 #endif
 
 typedef double hs_lanes __attribute__((vector_size(64), aligned(64), may_alias));
@@ -29,32 +30,32 @@ typedef uint64_t hs_bits __attribute__((vector_size(64), aligned(64)));
 /* Not const: GCC would split a known broadcast into eight stores before it makes the clones. */
 static hs_lanes hs_zero;
 
-static CYTHON_INLINE hs_lanes hs_splat(double x) { return x - hs_zero; }
-static CYTHON_INLINE hs_lanes hs_load(const double *p) { return *(const hs_loose *)p; }
-static CYTHON_INLINE void hs_store(double *p, hs_lanes x) { *(hs_loose *)p = x; }
-static CYTHON_INLINE hs_lanes hs_abs(hs_lanes x) { return (hs_lanes)((hs_bits)x & ~HS_SIGN); }
+HS_INLINE hs_lanes hs_splat(double x) { return x - hs_zero; }
+HS_INLINE hs_lanes hs_load(const double *p) { return *(const hs_loose *)p; }
+HS_INLINE void hs_store(double *p, hs_lanes x) { *(hs_loose *)p = x; }
+HS_INLINE hs_lanes hs_abs(hs_lanes x) { return (hs_lanes)((hs_bits)x & ~HS_SIGN); }
 #define hs_lane(x, i) ((x)[i])
 
-static CYTHON_INLINE hs_lanes hs_sqrt(hs_lanes x) {
+HS_INLINE hs_lanes hs_sqrt(hs_lanes x) {
     hs_lanes root;
     _Pragma("omp simd") for (int i = 0; i < 8; i++) root[i] = sqrt(x[i]);
     return root;
 }
 
 /* Bit masks stand in for comparisons, which compilers unroll on narrower hardware. */
-static CYTHON_INLINE hs_lanes hs_where_negative(hs_lanes test, hs_lanes yes, hs_lanes no) {
+HS_INLINE hs_lanes hs_where_negative(hs_lanes test, hs_lanes yes, hs_lanes no) {
     hs_bits mask = -((hs_bits)test >> 63);
     return (hs_lanes)(((hs_bits)yes & mask) | ((hs_bits)no & ~mask));
 }
 
 /* `rounded` is a whole number plus 1.5 * 2^52, which leaves the number in the low bits. */
-static CYTHON_INLINE hs_lanes hs_negate_if_odd(hs_lanes x, hs_lanes rounded) {
+HS_INLINE hs_lanes hs_negate_if_odd(hs_lanes x, hs_lanes rounded) {
     return (hs_lanes)((hs_bits)x ^ ((hs_bits)rounded << 63));
 }
-static CYTHON_INLINE hs_lanes hs_scale_by_power(hs_lanes x, hs_lanes rounded) {
+HS_INLINE hs_lanes hs_scale_by_power(hs_lanes x, hs_lanes rounded) {
     return (hs_lanes)((hs_bits)x + ((hs_bits)rounded << 52));
 }
-static CYTHON_INLINE hs_lanes hs_exponent(hs_lanes x) {
+HS_INLINE hs_lanes hs_exponent(hs_lanes x) {
     return (hs_lanes)(((hs_bits)x >> 52) | 0x4330000000000000u) - (4503599627370496.0 + 1023);
 }
 
@@ -65,7 +66,7 @@ static CYTHON_INLINE hs_lanes hs_exponent(hs_lanes x) {
 #endif
 
 /* Three rounds of interleaving transpose eight vectors. */
-static CYTHON_INLINE void hs_transpose(const hs_lanes *given, hs_lanes *rows) {
+HS_INLINE void hs_transpose(const hs_lanes *given, hs_lanes *rows) {
     hs_lanes next[8];
     for (int i = 0; i < 8; i++) rows[i] = given[i];
     for (int round = 0; round < 3; round++) {
