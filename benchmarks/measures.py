@@ -71,6 +71,13 @@ def radials() -> list[Row]:
     return [ratio(f"vertical on 32 buried radials, {size} unknowns / zsytrf", ours, floor, "≤ 8")]
 
 
+def sloping() -> list[Row]:
+    ours, solution = timed(lambda: hs.solve(array(2000, rise=0.05), SOIL, FREQUENCY))
+    size = solution.mesh.unknowns
+    what = f"sloping dipoles over soil, {size} unknowns / zsytrf"
+    return [ratio(what, ours, zsytrf_seconds(size), "≤ 1.5")]
+
+
 def sweep() -> list[Row]:
     rows = []
     frequencies = np.linspace(1, 1.5, 201) * FREQUENCY

@@ -27,7 +27,8 @@ TIMES_FASTER = {
     "vertical_on_radials": 10,
 }
 MEASURES = (
-    "paper", "spiral", "radials", "sweep", "pattern", "threads", "lookup", "integral", "imports",
+    "paper", "spiral", "radials", "sloping", "sweep", "pattern", "threads", "lookup", "integral",
+    "imports",
 )  # fmt: skip
 SIZES = (500, 1000, 2000, 4000, 7000, 10000)
 

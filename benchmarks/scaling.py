@@ -16,13 +16,15 @@ FREQUENCY = 299_792_458.0
 SOIL = hs.HalfSpace(13, 0.005)
 
 
-def array(unknowns: int) -> hs.Antenna:
+def array(unknowns: int, rise: float = 0) -> hs.Antenna:
     count = unknowns // 20
     columns = math.isqrt(count)
     antenna = hs.Antenna()
     for n in range(count):
         x, y = 0.6 * (n % columns), 0.4 * (n // columns)
-        antenna.add_wire([(x - 0.24, y, 0.25), (x + 0.24, y, 0.25)], radius=1e-3, segments=21)
+        antenna.add_wire(
+            [(x - 0.24, y, 0.25 - rise), (x + 0.24, y, 0.25 + rise)], radius=1e-3, segments=21
+        )
     antenna.add_port((0, 0, 0.25), gap=0.48 / 21)
     return antenna
 
