@@ -110,9 +110,19 @@ def lookup() -> list[Row]:
     rho = np.random.default_rng(0).uniform(1e-3, 30, 2_000_000)
     table = hs.green.Table(SILICON, FREQUENCY, rho_max=30)
     building, _ = timed(lambda: table.sommerfeld(rho))
-    seconds, _ = timed(lambda: table.sommerfeld(rho), 9)
-    detail = f"2 million random ρ to 30 λ₀; {building * 1e3:.0f} ms with the table's building"
-    return [("table lookup of U, V and W in the surface, ns", seconds / 2e-3, "≤ 20", detail)]
+    whole, _ = timed(lambda: table.sommerfeld(rho), 9)
+    batched, _ = timed(lambda: [table.sommerfeld(part)[0][0] for part in np.split(rho, 40)], 9)
+    what = "table lookup of U, V and W in the surface, ns"
+    first = f"2 million random ρ to 30 λ₀, 50,000 a call; first use, {building * 1e3:.0f} ms"
+    return [
+        (what, batched / 2e-3, "≤ 20", first),
+        (
+            "the same in one call, ns",
+            whole / 2e-3,
+            "≤ 20",
+            "includes mapping 96 MB for the results",
+        ),
+    ]
 
 
 def integral() -> list[Row]:

@@ -265,6 +265,7 @@ cdef class Table:
         cdef double at[3][64]
         cdef Py_ssize_t first = 0
         cdef int n, count
+        cdef bint fixed_heights = z.strides[0] == z_source.strides[0] == 0
         if self.tree.wanted < 3:
             raise ValueError("this table is for the matrix fill alone")
         with nogil:
@@ -272,6 +273,8 @@ cdef class Table:
                 count = min(64, rho.shape[0] - first)
                 for n in range(count):
                     at[0][n] = rho[first + n]
+                # Broadcast heights are the same in every batch.
+                for n in range(0 if first and fixed_heights else count):
                     at[1][n] = larger(z[first + n], 0) + larger(z_source[first + n], 0)
                     at[2][n] = larger(-z[first + n], 0) + larger(-z_source[first + n], 0)
                 look_up(&self.tree, count, at[0], at[1], at[2], found)
