@@ -1,9 +1,11 @@
 """Build the example extension against the installed package, as another code would."""
 
 import importlib.util
+import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -27,7 +29,9 @@ def example(tmp_path_factory):
         "build_ext",
         "--inplace",
     ]
-    done = subprocess.run(build, cwd=folder, capture_output=True, text=True)
+    # Cython looks for the .pxd along sys.path, where an editable install does not put it.
+    environment = os.environ | {"PYTHONPATH": str(Path(green.__file__).parent.parent)}
+    done = subprocess.run(build, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     (library,) = (path for path in folder.iterdir() if path.suffix in (".so", ".pyd"))
     spec = importlib.util.spec_from_file_location("surface_coupling", library)
