@@ -60,7 +60,7 @@ class Currents:
         theta_deg, phi_deg = _plane_waves.angles(theta_deg, phi_deg)
         theta, phi = np.radians(theta_deg), np.radians(phi_deg)
         index = _plane_waves.refractive_index(self.medium, self.frequency, theta)
-        field = self.radiator.field(theta.ravel(), phi.ravel())
+        field = self.radiator.field(theta.ravel(), phi.ravel(), index.ravel())
         return theta_deg, phi_deg, field.reshape(2, *theta.shape), index
 
     def near(self, points: ArrayLike) -> NearField:

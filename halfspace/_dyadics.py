@@ -13,12 +13,16 @@ from ._kernels.sommerfeld import Family
 _Z_CROSS = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 0]])
 
 
-def _horizontal(points: Floats, sources: Floats) -> tuple[Floats, Floats, Floats]:
-    """ρ as a length and as a vector, and the projector on its direction."""
+def _by_way_of_surface(
+    integrals: Integrals, points: Floats, sources: Floats, even: Family, odd: Family
+) -> tuple[Complexes, Complexes, Floats, Floats]:
+    """Both families as (integral, pair), the vector ρ, and the projector on its direction."""
     offset = (points - sources) * (1, 1, 0)
     rho = np.hypot(offset[:, 0], offset[:, 1])
     unit = offset / np.maximum(rho, 1e-300)[:, None]
-    return rho, offset, unit[:, :, None] * unit[:, None, :]
+    at = rho, points[:, 2], sources[:, 2]
+    radial = unit[:, :, None] * unit[:, None, :]
+    return integrals(even, *at).T, integrals(odd, *at).T, offset, radial
 
 
 def _hessian(slope: Complexes, minus_laplacian: Complexes, radial: Floats) -> Complexes:
@@ -31,9 +35,9 @@ def electric(integrals: Integrals, points: Floats, sources: Floats, direct: bool
     k0, eps = integrals.k0, integrals.eps
     dyadic = np.zeros((len(points), 3, 3), complex)
     if has_integrals(eps):
-        rho, offset, radial = _horizontal(points, sources)
-        at = rho, points[:, 2], sources[:, 2]
-        even, odd = integrals(Family.ELECTRIC_EVEN, *at).T, integrals(Family.ELECTRIC_ODD, *at).T
+        even, odd, offset, radial = _by_way_of_surface(
+            integrals, points, sources, Family.ELECTRIC_EVEN, Family.ELECTRIC_ODD
+        )
         dyadic += _hessian(odd[0], even[1], radial)
         dyadic += k0**2 * even[0][:, None, None] * np.diag([1, 1, 0])
         dyadic[:, :, 2] += offset * odd[1][:, None]
@@ -51,9 +55,9 @@ def magnetic(integrals: Integrals, points: Floats, sources: Floats, direct: bool
     k0, eps = integrals.k0, integrals.eps
     dyadic = np.zeros((len(points), 3, 3), complex)
     if has_integrals(eps):
-        rho, offset, radial = _horizontal(points, sources)
-        at = rho, points[:, 2], sources[:, 2]
-        even, odd = integrals(Family.MAGNETIC_EVEN, *at).T, integrals(Family.MAGNETIC_ODD, *at).T
+        even, odd, offset, radial = _by_way_of_surface(
+            integrals, points, sources, Family.MAGNETIC_EVEN, Family.MAGNETIC_ODD
+        )
         around = np.cross((0, 0, 1), offset)
         dyadic += _Z_CROSS @ _hessian(odd[1], even[1], radial) + even[0][:, None, None] * _Z_CROSS
         dyadic[:, 2, :] += around * odd[0][:, None]

@@ -1,6 +1,5 @@
 """Families of Sommerfeld integrals at arrays of points, by integration or from tables."""
 
-import math
 from itertools import product
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from . import _media, _tables, _threads
 from ._arguments import LARGEST_COORDINATE, Complexes, Floats
-from ._constants import C0
 from ._errors import ModelError, ToleranceError
 from ._kernels import sommerfeld
 from ._kernels.sommerfeld import Family
@@ -25,7 +23,7 @@ class Integrals:
 
     def __init__(self, medium: Medium, frequency: float, rtol: float) -> None:
         self.medium, self.frequency, self.rtol = medium, frequency, rtol
-        self.k0 = 2 * math.pi * frequency / C0
+        self.k0 = _media.wavenumber(frequency)
         self.eps = _media.permittivity(medium, frequency)
 
     def require_within(self, rho: Range, z: Range, z_source: Range) -> None:

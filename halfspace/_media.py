@@ -4,7 +4,7 @@ import math
 from dataclasses import KW_ONLY, dataclass
 
 from . import _arguments as check
-from ._constants import EPS0
+from ._constants import C0, EPS0
 from ._errors import ModelError
 
 # Up to this loss tangent a wave crosses many wavelengths, so a pattern in the medium has meaning.
@@ -105,6 +105,11 @@ def checked(medium: object) -> Medium:
             f"not {medium!r}"
         )
     return medium
+
+
+def wavenumber(frequency: float) -> float:
+    """k₀, in the air."""
+    return 2 * math.pi * frequency / C0
 
 
 def permittivity(medium: Medium, frequency: float) -> complex:

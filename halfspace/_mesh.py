@@ -1,6 +1,5 @@
 """Segments, and the basis functions that join them."""
 
-import math
 from bisect import bisect_left
 from collections import Counter
 from itertools import pairwise
@@ -11,7 +10,6 @@ from . import _arguments as check
 from . import _media, _memory, _validity
 from ._antenna import Antenna
 from ._arguments import Floats, Indices, Point
-from ._constants import C0
 from ._errors import ModelError
 from ._gaps import Gaps
 from ._marks import marks_of
@@ -47,7 +45,7 @@ class Mesh:
         eps = _media.permittivity(medium, self.frequency)
         self._topology = topology = Topology(antenna, isinstance(medium, PerfectGround))
         self._gaps = Gaps(antenna, topology, on_lossy_ground=bool(eps.imag))
-        spacing = Spacing(2 * math.pi * self.frequency / C0, eps, refine)
+        spacing = Spacing(_media.wavenumber(self.frequency), eps, refine)
         self._warnings = [
             *topology.warnings,
             *_validity.of_geometry(topology, self._gaps, medium, spacing),

@@ -10,7 +10,7 @@ from . import _arguments as check
 from . import _media, _tables, _threads
 from ._arguments import Complexes, Floats, Indices
 from ._basis import Basis
-from ._constants import C0, ETA0
+from ._constants import ETA0
 from ._errors import warn
 from ._kernels.field import add_fields
 from ._kernels.sommerfeld import Family
@@ -28,7 +28,7 @@ def evaluate(
     basis: Basis, by_half: Complexes, medium: Medium, frequency: float, points: Floats, threads: int
 ) -> tuple[Complexes, Complexes]:
     mesh = basis.mesh
-    k0, eps = 2 * math.pi * frequency / C0, _media.permittivity(medium, frequency)
+    k0, eps = _media.wavenumber(frequency), _media.permittivity(medium, frequency)
     perfect = isinstance(medium, PerfectGround)
     phase = basis.k * mesh.length
     cosine, sine = by_half[:, 0], (by_half[:, 1] - by_half[:, 0] * np.cos(phase)) / np.sin(phase)

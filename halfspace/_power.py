@@ -14,6 +14,7 @@ class Power:
     def __init__(self, currents: Currents, accepted: float, loss: float) -> None:
         self._currents, self.input, self.loss = currents, accepted, loss
         self._transparent = _media.is_transparent(currents.medium, currents.frequency)
+        self._lossy = bool(_media.permittivity(currents.medium, currents.frequency).imag)
 
     def __repr__(self) -> str:
         names = "input", "air", "dielectric", "loss"
@@ -30,8 +31,7 @@ class Power:
         currents = self._currents
         if isinstance(currents.medium, PerfectGround):
             return 0.0
-        lossy = _media.permittivity(currents.medium, currents.frequency).imag
-        if lossy and not (self._transparent and self.loss > 0.999999 * self.input):
+        if self._lossy and not (self._transparent and self.loss > 0.999999 * self.input):
             return max(self.input - self.loss - self.air, 0.0)
         return currents.radiator.power(below=True)
 
@@ -40,9 +40,8 @@ class Power:
         """The share of the input that reaches a far field. A lossy ground counts as loss."""
         if not self.input > 0:
             raise ModelError(f"there is no efficiency, as the input power is {self.input:.3g} W")
-        lossless = not _media.permittivity(self._currents.medium, self._currents.frequency).imag
         # The difference is exact, but is noise when the loads take nearly everything.
-        if (lossless or self._transparent) and self.loss < 0.99 * self.input:
+        if (self._transparent or not self._lossy) and self.loss < 0.99 * self.input:
             return 1 - self.loss / self.input
         return self._radiated() / self.input
 

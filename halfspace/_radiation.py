@@ -9,7 +9,7 @@ import numpy as np
 from . import _media, _plane_waves, _threads
 from ._arguments import Complexes, Floats
 from ._basis import Basis, gauss_rule
-from ._constants import C0, ETA0
+from ._constants import ETA0
 from ._errors import ModelError
 from ._kernels.radiation import plane_wave_sums
 from ._media import Medium
@@ -22,7 +22,7 @@ def _order(basis: Basis, medium: Medium, frequency: float) -> int:
     """The Gauss rule that holds a segment's radiation integral to about 1e-6."""
     mesh, eps = basis.mesh, _media.permittivity(medium, frequency)
     lit = _media.is_transparent(medium, frequency) | (mesh.start[:, 2] + mesh.stop[:, 2] < 0)
-    k = 2 * math.pi * frequency / C0 * np.where(lit, abs(eps) ** 0.5, 1)
+    k = _media.wavenumber(frequency) * np.where(lit, abs(eps) ** 0.5, 1)
     return min(math.ceil(2.15 + ((k + basis.k) * mesh.length).max() / 1.55), 32)
 
 
@@ -45,7 +45,7 @@ class Radiator:
         self, basis: Basis, coefficients: Complexes, medium: Medium, frequency: float, threads: int
     ) -> None:
         self._medium, self._frequency, self._threads = medium, frequency, threads
-        self._k0 = 2 * math.pi * frequency / C0
+        self._k0 = _media.wavenumber(frequency)
         points, weights, values, _ = basis.quadrature(_order(basis, medium, frequency))
         current = weights * (values * basis.by_half(coefficients)).sum(axis=-1)
         self._moments = (current[..., None] * basis.mesh._tangent).reshape(-1, 3)
@@ -61,9 +61,11 @@ class Radiator:
         self._busy_radius = float(np.hypot(*(busy - self._centre)[:, :2].T).max())
         self._busy_heights = float(busy[:, 2].min()), float(busy[:, 2].max())
 
-    def field(self, theta: Floats, phi: Floats) -> Complexes:
-        """R exp(jkR) (E_θ, E_φ), shaped (2, direction), with the phase taken at the origin."""
-        index = _plane_waves.refractive_index(self._medium, self._frequency, theta)
+    def field(self, theta: Floats, phi: Floats, index: Floats) -> Complexes:
+        """R exp(jkR) (E_θ, E_φ), shaped (2, direction), with the phase taken at the origin.
+
+        `index` is the refractive index in each direction.
+        """
         field = self._by_harmonics(theta, phi, float(index.max(initial=1)))
         if field is None:
             field = self._summed(theta, phi)
@@ -169,7 +171,7 @@ def excitation(
     basis: Basis, medium: Medium, frequency: float, theta: Floats, phi: Floats
 ) -> Complexes:
     """∫ f t·E ds for unit θ- and φ-polarised waves, shaped (2, direction, unknown)."""
-    k0 = 2 * math.pi * frequency / C0
+    k0 = _media.wavenumber(frequency)
     points, weights, values, _ = basis.quadrature(_order(basis, medium, frequency))
     tested = weights[..., None] * values
     mesh = basis.mesh

@@ -95,7 +95,7 @@ class Spacing:
         return split, longest
 
     def automatic(self, route: Route, marks: Marks, longest: float) -> list[float]:
-        """Segments no longer than `longest`, graded toward the marks."""
+        """Segments of at most `longest`, graded toward the marks."""
         sizes = _merged(route, marks)
         fixed = sorted(sizes)
         caps = [self.size(route, (a + b) / 2, longest) for a, b in pairwise(fixed)]

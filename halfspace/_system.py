@@ -11,7 +11,7 @@ from ._antenna import Antenna
 from ._arguments import Complexes, Floats
 from ._basis import Basis
 from ._circuit import Circuit
-from ._constants import C0, ETA0
+from ._constants import ETA0
 from ._currents import Currents
 from ._factors import Factors
 from ._lazy import cached_property
@@ -22,10 +22,10 @@ from ._mesh import Mesh
 
 @dataclass(frozen=True)
 class Settings:
-    z0: float = 50.0
-    table_rtol: float = 1e-6
-    guided: bool = True
-    threads: int | None = None
+    z0: float
+    table_rtol: float
+    guided: bool
+    threads: int | None
 
 
 class System:
@@ -36,7 +36,7 @@ class System:
     ) -> None:
         self.antenna, self.medium, self.frequency = antenna, medium, frequency
         self.mesh, self.settings = mesh, settings
-        k0, eps = 2 * math.pi * frequency / C0, _media.permittivity(medium, frequency)
+        k0, eps = _media.wavenumber(frequency), _media.permittivity(medium, frequency)
         self.kernel = _matrix.Kernel(medium, k0, eps, settings.table_rtol)
         self.basis = Basis(mesh, k0, eps, settings.guided)
         self.loading = Loading(antenna, self.basis, frequency, eps)

@@ -203,12 +203,10 @@ def _potentials(
     waves = _images.spherical_waves(
         integrals.medium, integrals.k0, eps, points, sources, direct=not scattered
     )
-    closed = _np.zeros((3, len(points)), complex)
     for wave in waves:
-        closed[:, wave.pairs] += _np.outer(
+        kernels[:3, wave.pairs] += _np.outer(
             (wave.horizontal, wave.vertical, wave.charge), wave.values()[0]
         )
-    kernels[:3] += closed
     return Potentials(*kernels.reshape(4, *shape))
 
 

@@ -1,6 +1,6 @@
 """Solving everything that a deck asks for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +13,7 @@ from .._fields import FarField
 from .._media import is_transparent
 from .._solution import Solution
 from .._solver import LinearSystem, solve
-from .._sweep import sweep
+from .._sweep import Progress, sweep
 from ._errors import MAX_RUNS, DeckError
 from ._model import Model
 from ._program import Job, Program
@@ -24,8 +24,6 @@ from ._text import DeckFile, lines_of
 
 if TYPE_CHECKING:
     from .._reception import Reception
-
-Progress = Callable[[int, int], object]
 
 # NEC counts this much below the horizon as on it.
 _HORIZON_DEG = 90.01
