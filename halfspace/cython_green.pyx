@@ -13,7 +13,7 @@ from halfspace._kernels.green.table cimport Table, look_up
 
 import numpy as np
 
-from halfspace._green.kinds import terms_by_region
+from halfspace._green.kinds import terms_by_layer
 
 cdef struct Range:
     double rho_max, z_min, z_max
@@ -111,7 +111,7 @@ cdef void table_free(table_t table) noexcept nogil:
 @cython.internal
 cdef class Strata:
     cdef double rho_max, z_min, z_max
-    # The interfaces within the range, and the terms for each pair of the regions between them.
+    # The interfaces within the range, and the terms for each pair of the layers between them.
     cdef const double[::1] heights
     cdef Terms terms
 
@@ -131,7 +131,7 @@ cdef layers_t layers_new(double k0, int count, const double* heights, const doub
         return NULL
     with gil:
         try:
-            inside, lists = terms_by_region(
+            inside, lists = terms_by_layer(
                 k0, [heights[n] for n in range(count)], [eps[n] for n in range(count + 1)],
                 rho_max, (z_min, z_max), rtol)
             owner = Strata()

@@ -35,8 +35,10 @@ endforeach
 
 caches = ['__pycache__']
 packages = [
-  '_cli', '_equations', '_fields', '_green', '_kernels', '_mesh', '_mesh/sheets', '_mesh/wires',
-  '_model', '_results', '_studies', '_support', 'drawings', 'nec', 'plot',
+  '_cli', '_equations', '_equations/solvers', '_fields', '_green', '_kernels', '_mesh',
+  '_mesh/sheets', '_mesh/sheets/arrange', '_mesh/sheets/functions', '_mesh/sheets/triangulate',
+  '_mesh/wires', '_model', '_results', '_solving', '_studies', '_support', 'drawings', 'nec',
+  'nec/_model', 'nec/_printing', 'nec/_reading', 'nec/_running', 'plot',
 ]
 foreach stage, names : kernels
   packages += '_kernels' / stage

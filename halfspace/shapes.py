@@ -11,6 +11,8 @@ from itertools import pairwise as _pairwise
 import numpy as _np
 
 from ._model.antenna import Antenna as _Antenna
+from ._model.antenna import add_sampled as _add_sampled
+from ._model.antenna import parts_of as _parts_of
 from ._model.curves import TURN_PER_SAMPLE as _TURN
 from ._support import arguments as _check
 from ._support.errors import ModelError as _ModelError
@@ -44,7 +46,7 @@ def loop(circumference: float, *, gap: float | None = None, **wire: _typing.Any)
     points = _in_plane(size, angles)
     points[-1] = points[0]
     antenna = _Antenna()
-    antenna._add_sampled(points, **wire)
+    _add_sampled(antenna, points, **wire)
     antenna.add_port((size, 0.0, 0.0), gap=gap)
     return antenna
 
@@ -217,7 +219,7 @@ def twin_slot(
     for y in (-offset, offset):
         antenna.add_wire([(-half, y, 0.0), (half, y, 0.0)], **wire)
         antenna.add_port((0.0, y, 0.0), gap=gap, current=1)
-    if (width := 4 * antenna._parts().wires[0].radius) >= 2 * offset:
+    if (width := 4 * _parts_of(antenna).wires[0].radius) >= 2 * offset:
         raise _ModelError(f"slots {width:g} m wide overlap at a spacing of {spacing:g} m")
     return antenna.as_slots()
 
@@ -271,8 +273,8 @@ def _in_plane(distance: float | _check.Floats, angles: _check.Floats) -> _check.
 
 def _two_arms(arm: _check.Floats, gap: float | None, wire: dict[str, _typing.Any]) -> _Antenna:
     antenna = _Antenna()
-    antenna._add_sampled(arm, **wire)
-    antenna._add_sampled(arm * (-1, -1, 1), **wire)
+    _add_sampled(antenna, arm, **wire)
+    _add_sampled(antenna, arm * (-1, -1, 1), **wire)
     feed: dict[str, _typing.Any] = wire | {"segments": None if wire.get("segments") is None else 2}
     antenna.add_port((0.0, 0.0, 0.0), gap=gap, wire=antenna.add_wire([-arm[0], arm[0]], **feed))
     return antenna

@@ -30,10 +30,10 @@ from pathlib import Path
 from typing import Any
 
 import halfspace as hs
-from halfspace.nec._cards import GEOMETRY, Card, Reader
-from halfspace.nec._program import Program
-from halfspace.nec._structure import Structure
-from halfspace.nec._text import lines_of
+from halfspace.nec._model.program import Program
+from halfspace.nec._model.structure import Structure
+from halfspace.nec._reading.cards import GEOMETRY, Card, Reader
+from halfspace.nec._reading.text import lines_of
 
 # For each card, the fields that hold a tag and then a segment's number.
 SEGMENT_FIELDS = {"EX": [(1, 2)], "LD": [(1, 2), (1, 3)], "TL": [(0, 1), (2, 3)]}

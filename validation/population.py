@@ -15,6 +15,7 @@ import numpy as np
 from population_kinds import Member, Model, members, seconds
 
 import halfspace as hs
+from halfspace._mesh.mesh import Refined, elements_of
 
 SEED, EACH = 1998, 5
 SOURCE = "the limit under refinement"
@@ -32,7 +33,7 @@ class Outcome:
 
 
 def halved(mesh: hs.Mesh) -> hs.Mesh:
-    return mesh._with(mesh._inner.refined(np.full(len(mesh._inner.segments), 2), 1))
+    return Refined(elements_of(mesh).refined(np.full(len(mesh.length), 2), 1))
 
 
 def limit(model: Model) -> np.ndarray:

@@ -12,7 +12,7 @@ import numpy as np
 from .. import plot
 from .._results.beam import Beam
 from .._results.solution import Solution
-from .._studies.sweep import Sweep
+from .._studies.swept import Sweep
 from .._support.files import require_writable, write_whole
 from ..plot import _axes, _band, _far_field, _page, _scene
 from ..plot._cuts import Cut

@@ -8,7 +8,7 @@ from .. import shapes
 from .._model.lens import Lens
 from .._model.media import HalfSpace
 from .._results.beam import Beam
-from .._results.entry import solve
+from .._solving.solve import solve
 from .._support.constants import C0
 from .._support.errors import ModelError
 from . import shape, shape_report

@@ -122,7 +122,7 @@ def _solve(
     args: argparse.Namespace, run: Callable[..., "Results"]
 ) -> tuple["Results", "Results | None"]:
     """The results, and with --refine also those on the deck's own segments."""
-    from ..nec._text import lines_of
+    from ..nec._reading.text import lines_of
 
     # A pipe can be read only once.
     text = "\n".join(lines_of(sys.stdin.buffer if args.deck == "-" else Path(args.deck), None))

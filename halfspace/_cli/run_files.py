@@ -11,7 +11,7 @@ from .._studies import touchstone as _touchstone
 from .._support.errors import ModelError
 from .._support.files import write_whole
 from ..nec import Results, Run
-from ..nec._results import NULL_DB
+from ..nec._running.results import NULL_DB, driven_runs, outcome_of, scattering, sweep_over
 
 Columns = dict[str, ArrayLike]
 
@@ -29,7 +29,7 @@ def write(
         if name in files
     }
     if "touchstone" in files:
-        hertz, s = results._scattering(setup)
+        hertz, s = scattering(results, setup)
         _touchstone.require_suffix(files["touchstone"], s.shape[1])
     if "pattern" in files:
         _pattern(results, files["pattern"], setup)
@@ -44,9 +44,9 @@ def write(
 
 
 def _pattern(results: Results, path: Path, setup: int | None) -> None:
-    runs = results._driven(setup, "--pattern")
-    band = results._band(runs)
-    if band and (runs[0]._model.ground.is_mininec or any(any(run._job.terrains) for run in runs)):
+    runs = driven_runs(results, setup, "--pattern")
+    band = sweep_over(results, runs)
+    if band and any(outcome_of(run).is_mixed for run in runs):
         raise ModelError(
             "over MININEC's ground, a cliff or a screen, --pattern takes one frequency; give "
             "--frequency, or use --pattern-csv"

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from .._support.errors import ModelError
 from ..nec import Results, Run, Source
+from ..nec._running.results import outcome_of
 
 Row = dict[str, str]
 
@@ -20,7 +21,7 @@ def table(results: Results, unrefined: Results | None, progress: Callable[[int, 
     several = len(blocks) > 1
     parts = [f"Setup {setup}\n" * several + _aligned(rows) for setup, rows in blocks.items()]
     notes = f"The deck is read as {results.dialect}'s."
-    if any(run._job.near_fields for run in results.runs):
+    if any(outcome_of(run).job.near_fields for run in results.runs):
         notes += " It asks for fields at points; --fields-csv FILE writes them."
     return "\n\n".join([*parts, notes])
 
@@ -58,7 +59,7 @@ def _induced_rows(run: Run) -> list[Row]:
         columns = chosen.tag.tolist(), chosen.segment.tolist(), chosen.current.tolist()
         rows = [place | _current_cells(*cells) for cells in zip(*columns, strict=True)]
     else:
-        rows = [place | {"peak current (A)": f"{run._peak_current:.4g}"}]
+        rows = [place | {"peak current (A)": f"{outcome_of(run).peak_current:.4g}"}]
     rows[0] |= _field_cells(run)
     return rows
 
@@ -77,9 +78,9 @@ def _field_cells(run: Run) -> Row:
     if run.max_gain_dbi is not None and run.max_gain_direction_deg:
         theta, phi = run.max_gain_direction_deg
         cells = {"gain (dBi)": f"{run.max_gain_dbi:.2f}", "theta": f"{theta:g}", "phi": f"{phi:g}"}
-    if (section := run._peak_cross_section) is not None:
+    if (section := outcome_of(run).peak_cross_section) is not None:
         cells["peak cross-section (m^2)"] = f"{section:.4g}"
-    if (strength := run._peak_ground_wave) is not None:
+    if (strength := outcome_of(run).peak_ground_wave) is not None:
         cells["ground wave (V/m)"] = f"{strength:.4g}"
     return cells
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import shapes
-from .._model.antenna import Antenna
+from .._model.antenna import Antenna, parts_of
 from .._model.media import HalfSpace
-from .._results.entry import solve
+from .._solving.solve import solve
 from .._support.constants import C0
 from .._support.errors import ModelError
 from . import shape_report
@@ -47,7 +47,7 @@ class Shape:
 
 def add_solver_arguments(parser: argparse.ArgumentParser, eps_r: float) -> None:
     # Before Python 3.14, argparse takes a value such as -5cm for an unknown option.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser._negative_number_matcher = re.compile(r"-\.?\d")  # noqa: SLF001
     parser.add_argument(
         "--frequency",
         type=parse_frequency,
@@ -191,7 +191,7 @@ def _bow_tie(args: argparse.Namespace, wavelength: float) -> Built:
     width = 2 * half * math.tan(math.radians(args.flare_deg) / 2)
     metal = {"feed gap": antenna.ports[0].width or 0.0}
     if not args.solid:
-        metal = {"wire radius": antenna._parts().wires[0].radius}
+        metal = {"wire radius": parts_of(antenna).wires[0].radius}
     return antenna, {"half-length": half, "width": width, **metal}
 
 

@@ -13,11 +13,12 @@ from .._model import media as _media
 from .._model.antenna import Antenna
 from .._model.media import HalfSpace
 from .._results import pattern_files as _pattern_files
-from .._results.entry import solve
 from .._results.figures import swr
 from .._results.solution import Solution
+from .._solving.solve import solve
 from .._studies import touchstone as _touchstone
-from .._studies.sweep import Sweep, sweep
+from .._studies.sweep import sweep
+from .._studies.swept import Sweep
 from .._support.constants import C0
 from .._support.errors import ModelError
 from .._support.files import require_writable

@@ -1,1 +1,1 @@
-"""The matrix, loads and circuit, and their solution."""
+"""The equations of a model at one frequency, their factors, and their solution at the terminals."""

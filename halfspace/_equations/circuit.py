@@ -1,4 +1,4 @@
-"""The metal seen from their terminals, with the lines, networks and sources connected to them."""
+"""The metal seen from its terminals, with the lines, networks and sources connected to them."""
 
 import math
 
@@ -15,32 +15,35 @@ from .._support.lazy import cached_property
 class Circuit:
     """Nodal equations in the terminals' voltages, the ports' currents and the lines' currents.
 
-    `wires` is the admittance matrix of the metal alone, between all terminals.
+    `admittances` are those of the metal alone, between all terminals, and `networks` are from
+    `network_values`.
     """
 
     def __init__(
-        self, parts: Parts, network_ends: list[list[int]], frequency: float, wires: Complexes
+        self,
+        parts: Parts,
+        network_ends: list[list[int]],
+        networks: list[Complexes | float],
+        admittances: Complexes,
     ) -> None:
-        self.wires, self._parts, self._frequency = wires, parts, frequency
+        self.admittances, self._parts, self._networks = admittances, parts, networks
         self.ports, self._network_ends = len(parts.ports), network_ends
 
     @cached_property
     def _equations(self) -> Complexes:
         """All but the ports' own rows, which depend on what terminates them."""
-        terminals, networks = len(self.wires), self._parts.networks
+        terminals, networks = len(self.admittances), self._parts.networks
         row = terminals + self.ports
         size = row + 2 * sum(isinstance(network, Line) for network in networks)
         matrix = np.zeros((size, size), complex)
-        matrix[:terminals, :terminals] = self.wires
+        matrix[:terminals, :terminals] = self.admittances
         matrix[: self.ports, terminals:row] = -np.eye(self.ports)
-        for network, ends in zip(networks, self._network_ends, strict=True):
+        for network, ends, value in zip(networks, self._network_ends, self._networks, strict=True):
             if not isinstance(network, Line):
-                y = network.y(self._frequency) if callable(network.y) else network.y
-                np.add.at(matrix, np.ix_(ends, ends), admittance_matrix(y))
+                np.add.at(matrix, np.ix_(ends, ends), value)
                 continue
             # The chain form stays finite at every length, where the admittances do not.
-            angle = 2 * math.pi * self._frequency * network.length / (C0 * network.velocity_factor)
-            cos, sin, z0 = math.cos(angle), 1j * math.sin(angle), network.z0
+            cos, sin, z0 = math.cos(value), 1j * math.sin(value), network.z0
             (near, far), sign = ends, -1 if network.crossed else 1
             matrix[near, row] += 1 / z0
             matrix[far, row + 1] += sign / z0
@@ -62,7 +65,7 @@ class Circuit:
         Each port keeps by_voltage × V + by_current × I = drive. `induced` is what a wave drives
         through the terminals when all are shorted.
         """
-        terminals, ports = len(self.wires), np.arange(self.ports)
+        terminals, ports = len(self.admittances), np.arange(self.ports)
         matrix = self._equations.copy()
         matrix[terminals + ports, ports] = by_voltage
         matrix[terminals + ports, terminals + ports] = by_current
@@ -88,7 +91,7 @@ class Circuit:
         drive = stated_drive(self._parts)
         by_current = np.array([port.current is not None for port in ports], complex)
         if not self._parts.networks and not by_current.any():
-            return drive, self.wires @ drive
+            return drive, self.admittances @ drive
         voltages, currents = self.terminated(1 - by_current, by_current, drive[:, None])
         return voltages[:, 0], currents[:, 0]
 
@@ -103,7 +106,7 @@ class Circuit:
 
     @cached_property
     def y(self) -> Complexes:
-        return self._each_driven(1, 0)[1] if self._parts.networks else self.wires
+        return self._each_driven(1, 0)[1] if self._parts.networks else self.admittances
 
     @cached_property
     def z(self) -> Complexes:
@@ -112,6 +115,16 @@ class Circuit:
     def s(self, z0: float) -> Complexes:
         voltages, currents = self._each_driven(1, z0)
         return voltages - z0 * currents
+
+
+def network_values(parts: Parts, frequency: float) -> list[Complexes | float]:
+    """Each network's admittances, or a line's length in radians."""
+    return [
+        2 * math.pi * frequency * network.length / (C0 * network.velocity_factor)
+        if isinstance(network, Line)
+        else admittance_matrix(network.y(frequency) if callable(network.y) else network.y).copy()
+        for network in parts.networks
+    ]
 
 
 def stated_drive(parts: Parts) -> Complexes:

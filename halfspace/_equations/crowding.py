@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .._mesh.wires.neighbours import polarised_radius
+from .._mesh.wires.sections import polarised_radius
 from .._mesh.wires.segments import Segments
 from .._model.parts import Wire
 from .._model.stack import CONDUCTOR, Stack
@@ -53,7 +53,7 @@ def _change(wire: Wire, distance: float, image: complex, of_charge: bool) -> com
 
 
 def changes(
-    segments: Segments, wires: tuple[Wire, ...], stack: Stack
+    segments: Segments, wires: tuple[Wire, ...], stack: Stack, is_metal: np.ndarray
 ) -> tuple[Complexes, Complexes] | None:
     """For each segment, δ/ε for its charge and δ for its current, if any is close to a surface."""
     if not stack.heights:
@@ -63,28 +63,28 @@ def changes(
     # A wire that meets the surface steeply has no length beside it.
     level = (1 - segments.tangent[:, 2] ** 2) ** 8
     close = (distances > 0) & (distances < _REACH * segments.radius[:, None])
-    close &= level[:, None] > 1e-3
+    close &= ((level > 1e-3) & is_metal)[:, None]
     if not close.any():
         return None
     found = np.zeros((2, len(segments)), complex)
     known: dict[tuple[object, ...], tuple[complex, complex]] = {}
     for n, face in np.argwhere(close).tolist():
         wire, height = wires[segments.wire[n]], float(heights[n])
-        region = stack.region(height)
-        if face in (region - 1, region):
+        layer = stack.layer_at(height)
+        if face in (layer - 1, layer):
             key = wire.radius, wire.jacket, wire.is_strip, height, face
             if key not in known:
-                known[key] = _at_face(wire, stack, region, face, abs(height - stack.heights[face]))
+                known[key] = _at_face(wire, stack, layer, face, abs(height - stack.heights[face]))
             found[:, n] += np.multiply(known[key], level[n])
     return found[0], found[1]
 
 
 def _at_face(
-    wire: Wire, stack: Stack, region: int, face: int, distance: float
+    wire: Wire, stack: Stack, layer: int, face: int, distance: float
 ) -> tuple[complex, complex]:
-    below = face == region
-    own, other = stack.eps[region], stack.eps[region + (1 if below else -1)]
-    of_charge = _change(wire, distance, stack.static_image(region, below, distance), True) / own
+    below = face == layer
+    own, other = stack.eps[layer], stack.eps[layer + (1 if below else -1)]
+    of_charge = _change(wire, distance, stack.static_image(layer, below, distance), True) / own
     # A current has an image where the skin depth is small beside its height.
     skin = cmath.sqrt(1 - 1j * other.imag * (stack.k0 * distance) ** 2)
     image = 1 if other == CONDUCTOR else (skin - 1) / (skin + 1)

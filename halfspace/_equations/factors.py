@@ -1,116 +1,112 @@
-"""Solving with the complex symmetric matrix."""
+"""A problem's factors, by whichever solver suits it, and what they give at its terminals."""
 
-import threading
-from collections.abc import Callable
-from typing import Protocol
+import copy
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._kernels.algebra import packed
-from .._support import threads as _threads
+from .._support import memory
 from .._support.arguments import Complexes, Floats
-from .._support.errors import ModelError
+from .._support.constants import ETA0
+from .._support.errors import ModelError, ToleranceError
+from .._support.lazy import cached_property
+from .circuit import Circuit
+from .problem import Problem
+from .solvers.compressed import CompressedFactors
+from .solvers.dense import DenseFactors, Solver
+from .solvers.low_frequency import LoopFactors
+from .solvers.symmetric import SymmetricFactors
+from .terminals import Response
 
-# From this size, single precision with refinement is the quicker way to a double-precision answer.
-_SINGLE_FROM = 150
-# Refining more rows than this share of the unknowns costs more than double precision.
-_REFINED_ROWS = 0.03
-# Below this size, more BLAS threads cost more than they save.
-_THREADED_FROM = 1500
-_SINGULAR = 1e14
+# From about this many unknowns compression is the quicker, and from half of it for separate wires;
+# see the scaling table in docs/performance.md.
+_COMPRESSED_FROM = 9000
+# A few times double precision's epsilon.
+_ROUNDING = 1e-15
 
 
-class Solver(Protocol):
-    """Any way to solve Z I = V."""
-
-    @property
-    def condition(self) -> float:
-        """An estimate of Z's condition number, or 1 if it is known to be harmless."""
-
-    @property
-    def resistances(self) -> Floats:
-        """The size of the real part of Z's diagonal."""
-
-    def solve(self, rows: Complexes) -> Complexes:
-        """The solution for each row."""
+class Conditioning(NamedTuple):
+    number: float
+    # For each unknown, the rounding error in the real part of its row.
+    rounding: Floats
 
 
 class Factors:
-    """Takes over an array from `Matrix.triangle`."""
+    """Each thing is worked out when first needed. A copy or a pickle leaves out the solver, which
+    is large and can be made again."""
 
-    def __init__(self, matrix: Complexes, threads: int) -> None:
-        self._matrix = matrix
-        self._size = size = len(matrix)
-        self._serial = threads == 1 or size < _THREADED_FROM
-        self._pivots = np.empty(size, np.intc)
-        self._weights = np.sqrt(np.abs(matrix.diagonal()))
-        self.resistances = np.abs(matrix.diagonal().real)
-        self._lock = threading.Lock()
-        # An estimate, made only in double precision; refinement cannot converge where it is large.
-        self.condition = 1.0
-        if not (np.isfinite(self._weights).all() and self._weights.all()):
-            raise _singular()
-        # Z is overwritten once its double-precision factors are begun.
-        self._single = self._double = self._spoiled = False
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
 
-    def _factor(self, work: Callable[[], bool]) -> bool:
-        with _threads.one_blas_thread(self._serial and self._size > 64):
-            return _threads.interruptible(work, "factorising") if self._size > 2500 else work()
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "solver"}
 
-    def _factor_double(self) -> None:
-        if self._spoiled:
-            raise _singular()
-        self._single, self._spoiled = False, True
-        if not self._factor(lambda: packed.factor_double(self._matrix, self._pivots)):
-            raise _singular()
-        probe = (self._weights * np.sin(np.arange(1.0, self._size + 1) ** 2)).astype(complex)[None]
-        packed.solve_double(self._matrix, self._pivots, probe)
-        self.condition = float(np.abs(probe * self._weights).max())
-        if not self.condition < _SINGULAR:
-            raise _singular()
-        self._double = True
+    def detached(self) -> "Factors":
+        return copy.copy(self)
+
+    @cached_property
+    def solver(self) -> Solver:
+        return _solver(self._problem, self._problem.model.settings.method)
 
     def solve(self, rows: Complexes) -> Complexes:
-        """The solution for each row."""
-        with self._lock, _threads.one_blas_thread(self._serial and self._size > 64):
-            if not self._double:
-                refines = self._size >= _SINGLE_FROM and len(rows) <= _REFINED_ROWS * self._size
-                if refines and not self._single:
-                    scale = 1 / self._weights
-                    self._single = self._factor(lambda: packed.factor_single(self._matrix, scale))
-                if refines and self._single and (refined := self._refine(rows)) is not None:
-                    return refined
-                self._factor_double()
-            solutions = np.array(rows, complex, order="C")
-            packed.solve_double(self._matrix, self._pivots, solutions)
-            return solutions
+        """The coefficients for each row of the right side, both in SI units."""
+        problem, solver = self._problem, self.solver
+        units = problem.mesh.units if problem.mesh.is_magnetic.any() else None
+        rows = rows if units is None else rows * units.conj()
+        try:
+            solutions = solver.solve(rows)
+        except ToleranceError:
+            fits = 16 * problem.mesh.unknowns**2 < memory.available()
+            if problem.model.settings.method or not (
+                isinstance(solver, CompressedFactors) and fits
+            ):
+                raise
+            del solver, self.solver
+            self.solver = _solver(problem, "dense")
+            solutions = self.solver.solve(rows)
+        return solutions if units is None else solutions * units
 
-    def _refine(self, rows: Complexes) -> Complexes | None:
-        """Correct until only double precision's rounding is left, or give up."""
-        solutions = np.zeros(rows.shape, complex)
-        residuals, last = rows, np.inf
-        for _ in range(12):
-            scaled = residuals / self._weights
-            sizes = np.abs(scaled).max(axis=1, keepdims=True) + 1e-300
-            steps = np.ascontiguousarray(scaled / sizes, np.complex64)
-            packed.solve_single(self._matrix, steps)
-            if not np.isfinite(steps).all():
-                return None
-            solutions += steps * (sizes / self._weights)
-            whole = np.abs(solutions * self._weights).max(axis=1, keepdims=True) + 1e-300
-            change = float((np.abs(steps) * (sizes / whole)).max())
-            # Each step shrinks the error by the same factor, so this is what is left.
-            if change * (change / last if last < np.inf else 1) < 1e-14:
-                return solutions
-            if change > last / 5:
-                return solutions if change < 1e-11 else None
-            last = change
-            residuals = rows - packed.multiply(self._matrix, solutions)
-        return None
+    @property
+    def conditioning(self) -> Conditioning:
+        """As the solves so far have found it."""
+        solver = self.solver
+        return Conditioning(
+            solver.condition, _ROUNDING * (ETA0 / (4 * math.pi) + solver.resistances)
+        )
+
+    @cached_property
+    def response(self) -> Response:
+        terminals, size = self._problem.terminals, self._problem.mesh.unknowns
+        if not len(terminals):
+            return Response(np.zeros((0, size), complex), np.zeros((0, 0), complex))
+        what = f"the matrix between {len(terminals)} ports, with the currents of each,"
+        memory.require(math.sqrt(5 * len(terminals) * size), what)
+        return terminals.response(self.solve)
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        return self._problem.circuit(self.response.admittances)
 
 
-def _singular() -> ModelError:
-    return ModelError(
-        "the impedance matrix is singular. Look for metal that lies on top of other metal, a load "
-        "that cancels the antenna's own impedance, or a tiny closed loop on a large body"
-    )
+def _solver(problem: Problem, method: str | None) -> Solver:
+    form, basis, size = problem.form(), problem.basis, problem.mesh.unknowns
+    if basis.small.any():
+        if method == "compressed":
+            raise ModelError(
+                "method='compressed' cannot solve closed loops or sheets that are under a "
+                "sixtieth of a wavelength across; leave method= out"
+            )
+        return LoopFactors(form, basis, problem.loading)
+    found = problem.symmetries
+    # What a dense matrix of this size would hold, and of that size would cost to factorise.
+    held, factorised = size / 2 ** (len(found) / 2), size / 4 ** (len(found) / 3)
+    junctions = problem.mesh.geometry.topology.junctions
+    is_array = not problem.parts.sheets and len(junctions) < size / 20
+    too_large = factorised * (1 + is_array) > _COMPRESSED_FROM or 16 * held**2 > memory.available()
+    if method == "compressed" or (method is None and too_large):
+        return CompressedFactors(form, basis, problem.loads)
+    memory.require(held, "the model")
+    if found:
+        return SymmetricFactors(form, basis, problem.loads, found)
+    return DenseFactors(problem.triangle(), form.threads)

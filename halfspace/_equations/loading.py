@@ -3,21 +3,23 @@
 import cmath
 import math
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import jve
 
 from .._mesh.basis import Basis
-from .._model.parts import Impedance, Parts, Wire
+from .._model.parts import Impedance, Parts, Wire, jacket_permittivity
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats, Indices
-from .._support.constants import C0, EPS0, MU0
+from .._support.constants import C0, EPS0, ETA0, MU0
 from . import crowding
+from .storage import Entries
 
 # Beyond this an impedance is an open circuit, and would only swamp the matrix's digits.
 _OPEN_CIRCUIT = 1e12
+# Likewise under this, across a slot.
+_SHORT = 1e-9
 
 
 def value_at(impedance: Impedance, frequency: float, what: str) -> complex:
@@ -51,31 +53,14 @@ def _jacket(wire: Wire, omega: float) -> tuple[complex, complex]:
     if wire.jacket is None:
         return 0j, 0j
     empty = math.log(wire.jacket.radius / wire.radius) / (2j * math.pi * omega * EPS0)
-    return empty / wire.jacket._permittivity(omega / C0), empty
-
-
-class Entries(NamedTuple):
-    """Of a sparse symmetric matrix, on both sides of its diagonal. Repeats add up."""
-
-    rows: np.ndarray
-    columns: np.ndarray
-    values: Complexes
-
-    @staticmethod
-    def of(sparse: csr_array) -> "Entries":
-        found = sparse.tocoo()
-        return Entries(found.row, found.col, found.data)
-
-    def add_to(self, triangle: Complexes) -> None:
-        lower = self.rows >= self.columns
-        np.add.at(triangle, (self.rows[lower], self.columns[lower]), self.values[lower])
+    return empty / jacket_permittivity(wire.jacket, omega / C0), empty
 
 
 class Loading:
     """Between each element's own functions, `_series` is what their currents meet and `_shunt` what
     their charges do. `_own` is the part of both that is the antenna's, and not the medium's.
 
-    The lumped loads are between means over gaps.
+    The lumped loads are between means over gaps. All is in the solvers' units.
     """
 
     def __init__(self, parts: Parts, basis: Basis, frequency: float) -> None:
@@ -87,10 +72,12 @@ class Loading:
             ],
             complex,
         )
-        if parts.slots:
-            # A load is in parallel with a slot, whose equations are in admittances.
-            self._lumped = 1 / np.where(np.abs(self._lumped) > 1e-9, self._lumped, 1e-9)
         self._means = basis.gap_means(mesh.geometry.loads) if parts.loads else None
+        if self._means is not None:
+            dual = ETA0**2 / np.where(np.abs(self._lumped) > _SHORT, self._lumped, _SHORT)
+            self._lumped = np.where(
+                mesh.geometry.are_parallel(mesh.geometry.loads), dual, self._lumped
+            )
         self._series, self._shunt, self._own = np.zeros((3, mesh.elements, 3, 3), complex)
         self._smoothing: list[Entries] = []
         self._is_spread = bool(basis.films.any())
@@ -103,7 +90,7 @@ class Loading:
     def _of_wires(self, parts: Parts, frequency: float) -> None:
         basis, wires, omega = self._basis, parts.wires, 2 * math.pi * frequency
         segments, first = basis.mesh.segments, len(basis.triangles)
-        crowded = None if parts.slots else crowding.changes(segments, wires, basis.stack)
+        crowded = crowding.changes(segments, wires, basis.stack, ~basis.mesh.is_magnetic[first:])
         coated = any(
             w.conductivity or w.jacket or w.impedance_per_length is not None for w in wires
         )
@@ -171,6 +158,7 @@ class Loading:
 
     def power(self, coefficients: Complexes) -> float:
         watts, mesh = 0.0, self._basis.mesh
+        coefficients = np.asarray(coefficients / mesh.units, complex)
         if self._means is not None:
             watts += self._lumped.real @ np.abs(self._means @ coefficients) ** 2
         if self._is_spread:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._green import plane_waves
-from .._green.surroundings import Surroundings
+from .._green.regions import Regions
 from .._mesh.basis import Basis
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
@@ -33,21 +33,23 @@ class SurfaceCurrent:
         return f"<SurfaceCurrent on {len(self.points)} triangles, up to {peak:.3g}>"
 
 
-class Currents:
+class Distribution:
+    """Currents on a basis, among its regions."""
+
     def __init__(
         self,
         basis: Basis,
         coefficients: Complexes,
-        surroundings: Surroundings,
+        regions: Regions,
         frequency: float,
         threads: int | None,
     ) -> None:
         self.basis, self.coefficients = basis, coefficients
-        self.surroundings, self.frequency, self.threads = surroundings, frequency, threads
+        self.regions, self.frequency, self.threads = regions, frequency, threads
 
     @cached_property
     def radiator(self) -> Radiator:
-        return Radiator(self.basis, self.coefficients, self.surroundings, count(self.threads))
+        return Radiator(self.basis, self.coefficients, self.regions, count(self.threads))
 
     @cached_property
     def _amperes(self) -> tuple[Complexes, Complexes]:
@@ -85,7 +87,7 @@ class Currents:
         """The angles, the field and the refractive index in each direction."""
         theta_deg, phi_deg = plane_waves.angles(theta_deg, phi_deg)
         theta, phi = np.radians(theta_deg), np.radians(phi_deg)
-        index = plane_waves.refractive_index(self.surroundings.stack, theta)
+        index = plane_waves.refractive_index(self.regions.stack, theta)
         field = self.radiator.field(theta.ravel(), phi.ravel(), index.ravel())
         return theta_deg, phi_deg, field.reshape(2, *theta.shape), index
 
@@ -93,6 +95,6 @@ class Currents:
         at = check.points(points, "the field points")
         threads = count(self.threads)
         e, h = near.evaluate(
-            self.basis, self.coefficients, self.surroundings, at.reshape(-1, 3), threads
+            self.basis, self.coefficients, self.regions, at.reshape(-1, 3), threads
         )
         return NearField(at, e.reshape(at.shape), h.reshape(at.shape))

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .._green import plane_waves
 from .._green.plane_waves import Wave
-from .._green.surroundings import Surroundings
+from .._green.regions import Regions, View
 from .._kernels.fields.far import add_plane_waves, plane_wave_sums
 from .._mesh.basis import Basis
 from .._support import threads as _threads
@@ -20,11 +22,6 @@ _TERMS_PER_TASK = 4_000_000
 _MOST_TERMS_FOR_POWER = 4e10
 
 
-def radiation_factor(surroundings: Surroundings) -> complex:
-    """From the current's overlap with an arriving wave to its far field in that direction."""
-    return (1j if surroundings.magnetic else -1j) * surroundings.k0 * ETA0 / (4 * math.pi)
-
-
 class Radiator:
     """Currents as `moments` at quadrature `points`, which are measured from `centre`.
 
@@ -32,17 +29,19 @@ class Radiator:
     """
 
     def __init__(
-        self, basis: Basis, coefficients: Complexes, surroundings: Surroundings, threads: int
+        self, basis: Basis, coefficients: Complexes, regions: Regions, threads: int
     ) -> None:
-        self._surroundings, self._threads, self._k0 = surroundings, threads, surroundings.k0
+        self._regions, self._threads, self._k0 = regions, threads, regions.k0
         pieces = basis.mesh.functions.spread(coefficients, basis.mesh.elements)
-        rows, moments = [], []
+        rows, moments, owners = [], [], []
         for first, samples in basis.samples():
             _, count, functions, _ = samples.moments.shape
             amperes = pieces[first : first + count, :functions, None]
             moments.append((samples.moments * amperes).sum(axis=2).reshape(-1, 3))
             breadth = np.tile(samples.breadth, (len(samples.points), 1))
             rows.append(np.concatenate([samples.points.reshape(-1, 3), breadth], axis=1))
+            owners.append(np.tile(np.arange(first, first + count), len(samples.points)))
+        self._mesh, self._owners = basis.mesh, np.concatenate(owners)
         self.moments, self._rows = np.concatenate(moments), np.concatenate(rows)
         self.points = self._rows[:, :3]
         # A far, idle wire, such as a deck's dummy for a line's end, adds no detail to the pattern.
@@ -92,15 +91,18 @@ class Radiator:
         return grid[:, cone_of, azimuth_of]
 
     def _summed(self, theta: Floats, phi: Floats) -> Complexes:
-        overlaps = self._overlaps(self._surroundings.plane_waves(theta), phi)
-        return overlaps * radiation_factor(self._surroundings)
+        first, *others = (
+            self._overlaps(view, view.plane_waves(theta), phi) * view.radiation
+            for view in self._regions.views
+        )
+        return sum(others, first)
 
-    def _overlaps(self, waves: Iterable[Wave], phi: Floats) -> Complexes:
+    def _overlaps(self, view: View, waves: Iterable[Wave], phi: Floats) -> Complexes:
         """Σ moment · field, shaped (polarisation, direction)."""
         overlaps = np.zeros((2, len(phi)), complex)
-        known = None
+        known, seen = None, self._mesh.carrying(view.current)[self._owners]
         for wave in waves:
-            held = wave.stack.regions(self.points[:, 2]) == wave.region
+            held = seen & (wave.stack.layers_at(self.points[:, 2]) == wave.layer)
             if not held.any():
                 continue
             cos, sin = np.cos(phi[wave.directions]), np.sin(phi[wave.directions])
@@ -109,9 +111,9 @@ class Radiator:
                 x, y, z = self._sums(wave.kappa * cos, wave.kappa * sin, wave.q, rows, held)
             else:
                 # On one level, the wave going up and that going down share their sums.
-                if known is None or known[0] is not wave.directions or known[1] != wave.region:
+                if known is None or known[0] is not wave.directions or known[1] != wave.layer:
                     flat = self._sums(wave.kappa * cos, wave.kappa * sin, 0 * wave.q, rows, held)
-                    known = wave.directions, wave.region, flat
+                    known = wave.directions, wave.layer, flat
                 x, y, z = known[2] * np.exp(1j * self._k0 * wave.q * rows[0, 2])
             along = np.array([x * cos + y * sin, y * cos - x * sin, z])
             overlaps[:, wave.directions] += (wave.field() * along).sum(axis=1)
@@ -130,7 +132,7 @@ class Radiator:
 
     def power(self, below: bool) -> float:
         """The watts that reach infinity in one hemisphere."""
-        stack = self._surroundings.stack
+        stack = self._regions.stack
         index, other = (math.sqrt(stack.eps[-side].real or 1) for side in (below, not below))
         lowest, highest = self.busy_heights
         reach = index
@@ -173,15 +175,23 @@ class Radiator:
     def guided_power(self) -> float:
         """The watts in surface waves: each pole gives k₀²η₀/8 times its mean square overlap."""
         total = 0.0
-        for mode in self._surroundings.guided_waves():
-            ring = self._ring(float(mode[0].kappa[0]), self.busy_radius, 4)
-            overlaps = self._overlaps([wave.all_round(len(ring)) for wave in mode], ring)
-            total += float((np.abs(overlaps) ** 2).sum(axis=0).mean())
+        for view in self._regions.views:
+            for mode in view.guided_waves():
+                ring = self._ring(float(mode[0].kappa[0]), self.busy_radius, 4)
+                overlaps = self._overlaps(view, [wave.all_round(len(ring)) for wave in mode], ring)
+                total += float((np.abs(overlaps) ** 2).sum(axis=0).mean())
         return total * self._k0**2 * ETA0 / 8
 
 
-def excitation(basis: Basis, surroundings: Surroundings, theta: Floats, phi: Floats) -> Complexes:
-    """∫ f · E, or for slots ∫ f · H, for unit θ- and φ-polarised waves: (2, direction, unknown)."""
+def incident(basis: Basis, regions: Regions, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Complexes:
+    """`excitation` for angles as users give them, as (2, ..., unknown)."""
+    theta, phi = np.radians(plane_waves.angles(theta_deg, phi_deg))
+    plane_waves.refractive_index(regions.stack, theta)
+    return excitation(basis, regions, theta.ravel(), phi.ravel()).reshape(2, *theta.shape, -1)
+
+
+def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Complexes:
+    """∫ f · E and ∫ m · H, for unit θ- and φ-polarised waves: (2, direction, unknown)."""
     mesh = basis.mesh
     vectors = np.empty((2, len(theta), mesh.unknowns), complex)
     kinds = [
@@ -192,7 +202,8 @@ def excitation(basis: Basis, surroundings: Surroundings, theta: Floats, phi: Flo
     for start, stop in _threads.ranges(len(theta), 8 * max(4000 // mesh.elements, 1)):
         count = stop - start
         tested = np.zeros((2, 3 * mesh.elements, count + -count % 8), complex)
-        for wave in surroundings.plane_waves(theta[start:stop]):
+        waves = ((view, w) for view in regions.views for w in view.plane_waves(theta[start:stop]))
+        for view, wave in waves:
             azimuth = phi[start:stop][wave.directions]
             cos, sin = np.cos(azimuth), np.sin(azimuth)
             k = np.zeros((4, tested.shape[2]))
@@ -202,10 +213,11 @@ def excitation(basis: Basis, surroundings: Surroundings, theta: Floats, phi: Flo
             fields[..., wave.directions] = np.stack([u * cos - v * sin, u * sin + v * cos, z], 1)
             parts = np.stack([fields.real, fields.imag], axis=2).reshape(12, -1)
             for first, samples, points, moments in kinds:
-                heights = mesh.centres[first : first + len(points), 2]
-                held = np.flatnonzero(wave.stack.regions(heights) == wave.region)
+                own = slice(first, first + len(points))
+                within = wave.stack.layers_at(mesh.centres[own, 2]) == wave.layer
+                held = np.flatnonzero(within & mesh.carrying(view.current)[own])
                 add_plane_waves(
-                    surroundings.k0 * k, parts, wave.origin, points, moments, samples.breadth,
+                    regions.k0 * k, parts, wave.origin, points, moments, samples.breadth,
                     held, tested[:, 3 * first :],
                 )  # fmt: skip
         for n in range(2):

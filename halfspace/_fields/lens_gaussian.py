@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.arguments import Complexes, Floats, Point
-from .lens_pattern import Pattern
+from .lens_pattern import CapPattern
 from .lens_rays import gauss, spherical
 
 # At this many times s from its axis, G is under 1e-5.
@@ -26,7 +26,7 @@ class Gaussian:
     axis: Floats
 
 
-def best_gaussian(pattern: Pattern) -> Gaussian:
+def best_gaussian(pattern: CapPattern) -> Gaussian:
     from scipy.optimize import minimize
 
     u, field, solid_angles = pattern.sampled(math.pi / 2 + math.acos(-pattern.frame[2, 2]))

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._model.lens import Lens
+from .._model.lens import Lens, centre_of
 from .._support import memory as _memory
 from .._support import threads as _threads
 from .._support.arguments import Complexes, Floats
@@ -23,11 +23,11 @@ _MARGIN = 4
 _BYTES_A_HARMONIC = 1000
 
 
-class Pattern:
+class CapPattern:
     """R exp(jk₀R) E = −jk₀/4π ∬ (η₀J + M × u) exp(jk₀ u·r) dS, less its part along u."""
 
     def __init__(self, cap: Cap, lens: Lens, k0: float, density: float, threads: int) -> None:
-        self.k0, self.centre, self.frame = k0, lens._centre, chief_frame(lens)
+        self.k0, self.centre, self.frame = k0, centre_of(lens), chief_frame(lens)
         self.degree = bandwidth(k0 * lens.radius) + 1
         self._density = density
         needed = _BYTES_A_HARMONIC * self.degree * cap.currents.shape[1]

@@ -15,13 +15,13 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from .._model.lens import Lens
+from .._model.lens import Lens, centre_of, coats_of
 from .._support.arguments import Complexes, Floats
 from .._support.constants import C0, ETA0
 
 
 @dataclass(frozen=True)
-class Feed:
+class LensFeed:
     """An antenna as the lens sees it. `field(θ°, φ°)` is R exp(jkR) (E_θ, E_φ) in the lens, and
     `reach` the distance from the origin within which it is made."""
 
@@ -125,8 +125,8 @@ def crossing(
     return r, t
 
 
-def trace(feed: Feed, lens: Lens, density: float) -> Cap:
-    coats = lens._coats(feed.k0 * C0 / math.tau)
+def trace(feed: LensFeed, lens: Lens, density: float) -> Cap:
+    coats = coats_of(lens, feed.k0 * C0 / math.tau)
     parts = [_band(feed, lens, coats, *rings) for rings in _rings(feed, lens, coats, density)]
     most = max(part.currents.shape[1] for part in parts)
     pads = [(most - part.currents.shape[1]) // 2 for part in parts]
@@ -148,10 +148,10 @@ def trace(feed: Feed, lens: Lens, density: float) -> Cap:
 
 
 def _rings(
-    feed: Feed, lens: Lens, coats: list[tuple[float, complex]], density: float
+    feed: LensFeed, lens: Lens, coats: list[tuple[float, complex]], density: float
 ) -> Iterator[tuple[Floats, Floats, Floats, Floats, int]]:
     """ψ, dψ, χ, dχ and the highest harmonic in χ, for each band in which the fields are smooth."""
-    radius, distance = lens.radius, float(np.linalg.norm(lens._centre))
+    radius, distance = lens.radius, float(np.linalg.norm(centre_of(lens)))
     tilt = math.atan2(math.hypot(*lens.offset), lens.extension)
     whole, last = math.pi / 2 - tilt, math.pi / 2 + tilt
     # The rays at the feed's own critical angle, and the first and last to be totally reflected.
@@ -192,7 +192,7 @@ def _incidence(radius: float, distance: float, psi: Floats) -> Floats:
 
 
 def _band(
-    feed: Feed,
+    feed: LensFeed,
     lens: Lens,
     coats: list[tuple[float, complex]],
     psi: Floats,
@@ -201,7 +201,7 @@ def _band(
     d_chi: Floats,
     most: int,
 ) -> Cap:
-    radius, distance, n = lens.radius, float(np.linalg.norm(lens._centre)), feed.index
+    radius, distance, n = lens.radius, float(np.linalg.norm(centre_of(lens))), feed.index
     frame, incidence = chief_frame(lens), _incidence(radius, distance, psi)
     length = np.hypot(radius * np.sin(psi), distance + radius * np.cos(psi))
     ray, p_hat, s_hat = (unit @ frame for unit in spherical((psi - incidence)[:, None], chi))
@@ -245,7 +245,7 @@ def _harmonics(samples: Complexes, chi: Floats, most: int) -> Complexes:
     return sums
 
 
-def spilt(feed: Feed, lens: Lens, density: float) -> float:
+def spilt(feed: LensFeed, lens: Lens, density: float) -> float:
     """The watts in the rays that meet the cylinder."""
     count = math.ceil(density * (2 * feed.harmonics + 32))
     phi = np.arange(count) * (2 * math.pi / count)

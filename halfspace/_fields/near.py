@@ -6,16 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from .._green.surroundings import Surroundings
+from .._green.regions import Regions, View
 from .._green.terms import raise_on_failure
 from .._kernels.fields.near import add_segments, add_triangles
 from .._kernels.fill.term import Terms
 from .._mesh.basis import Basis
 from .._mesh.groups import Bounds
-from .._model.stack import CONDUCTOR
+from .._mesh.regions import Current
+from .._model.stack import CONDUCTOR, Stack
 from .._support import arguments as check
 from .._support import threads as _threads
 from .._support.arguments import Complexes, Floats, Indices
+from .._support.constants import ETA0
 from .._support.errors import warn
 
 _PAIRS_PER_TASK = 20_000
@@ -24,17 +26,48 @@ _PAIRS_PER_LEVEL = 8_000
 
 
 def evaluate(
-    basis: Basis, coefficients: Complexes, surroundings: Surroundings, points: Floats, threads: int
+    basis: Basis, coefficients: Complexes, regions: Regions, points: Floats, threads: int
 ) -> tuple[Complexes, Complexes]:
-    stack = surroundings.stack
+    e, h = np.zeros((2, len(points), 3), complex)
+    inside = np.zeros(len(points), bool)
+    where = "inside a wire or on a sheet"
+    for view in regions.views:
+        stack, held = view.surroundings.stack, np.flatnonzero(view.region.holds(points[:, 2]))
+        sums, touching = _sums(basis, coefficients, view, points[held], threads)
+        inside[held] |= touching
+        own = sums[:, :3] * (view.sign * ETA0 / (4j * math.pi * stack.k0))
+        curl = sums[:, 3:] * complex(view.sign * 0.25 / math.pi)
+        if view.current is Current.MAGNETIC:
+            # By duality, E is −1/ε times the curl.
+            eps = np.array(stack.eps)[stack.layers_at(points[held, 2:])]
+            own, curl = -curl / np.where(eps == CONDUCTOR, 1, eps), own / ETA0**2
+            if touching.any():
+                where = "in a slot, where the field is not computed, so move them off the plane"
+        e[held] += own
+        h[held] += curl
+    if inside.any():
+        e[inside] = h[inside] = 0
+        warn(
+            f"{inside.sum()} of the field points are {where}, the first at "
+            f"{check.show(points[inside.argmax()])}; the field there is given as zero"
+        )
+    return e, h
+
+
+def _sums(
+    basis: Basis, coefficients: Complexes, view: View, points: Floats, threads: int
+) -> tuple[Complexes, np.ndarray]:
+    """The current's own kind of field and its curl, unscaled; and which points are on it."""
+    stack = view.surroundings.stack
     fields = np.zeros((len(points), 6), complex)
     inside = np.zeros(len(points), bool)
-    for group in basis.mesh.groups:
+    for group in (group for group in basis.mesh.groups if group.current is view.current):
         add, arrays = _sources(basis, coefficients, group.elements)
-        level_elements = len(group.elements) if group.bounds.is_level and stack.interfaces else 0
-        for members in _groups(points[:, 2], surroundings, level_elements):
+        has_tables = stack.interfaces or stack.has_layers
+        level_elements = len(group.elements) if group.bounds.is_level and has_tables else 0
+        for members in _groups(points[:, 2], stack, level_elements):
             at = points[members]
-            terms = surroundings.field_terms(Bounds.of_points(at), group.bounds)
+            terms = view.surroundings.field_terms(Bounds.of_points(at), group.bounds)
             tables = [table for term in terms for table in term.tables]
             sums, flags = fields[members], inside[members].view(np.uint8)
             task = partial(add, Terms(stack.k0, [terms]), *arrays, at, sums, flags)
@@ -43,23 +76,7 @@ def evaluate(
             _threads.run(task, _threads.ranges(len(at), step), threads, label="near field")
             raise_on_failure(tables)
             fields[members], inside[members] = sums, flags
-    if inside.any():
-        fields[inside] = 0
-        where = "inside a wire or on a sheet"
-        if surroundings.magnetic:
-            where = "in a slot, where the field is not computed, so move them off the plane"
-        warn(
-            f"{inside.sum()} of the field points are {where}, the first at "
-            f"{check.show(points[inside.argmax()])}; the field there is given as zero"
-        )
-    own = fields[:, :3] * (surroundings.unit / (4j * math.pi * stack.k0))
-    curl = fields[:, 3:] * complex(0.25 / math.pi)
-    if not surroundings.magnetic:
-        return own, curl
-    # The two sides see opposite magnetic currents, and by duality E is −1/ε times the curl.
-    side = np.where(points[:, 2:] < 0, -1, 1)
-    eps = np.array(stack.eps)[stack.regions(points[:, 2:])]
-    return -side * curl / np.where(eps == CONDUCTOR, 1, eps), side * own
+    return fields, inside
 
 
 def _sources(
@@ -80,16 +97,15 @@ def _sources(
     return add_segments, (np.ascontiguousarray(rows),)
 
 
-def _groups(heights: Floats, surroundings: Surroundings, level_elements: int) -> Iterator[Indices]:
-    """Points that share tables: well-filled levels, and the rest in each region."""
-    stack = surroundings.stack
+def _groups(heights: Floats, stack: Stack, level_elements: int) -> Iterator[Indices]:
+    """Points that share tables: well-filled levels, and the rest in each layer."""
     levels, level_of, counts = np.unique(heights, return_inverse=True, return_counts=True)
-    regions = stack.regions(levels)
-    has_field = np.array(stack.eps)[regions] != CONDUCTOR
+    layers = stack.layers_at(levels)
+    has_field = np.array(stack.eps)[layers] != CONDUCTOR
     alone = has_field & (counts * level_elements >= _PAIRS_PER_LEVEL)
     if alone.any():
         members = np.split(level_of.argsort(kind="stable"), np.cumsum(counts)[:-1])
         yield from (members[n] for n in np.flatnonzero(alone))
-    kinds = np.where(has_field & ~alone, 2 * regions + (surroundings.magnetic & (levels < 0)), -1)
+    kinds = np.where(has_field & ~alone, layers, -1)
     for kind in np.unique(kinds[kinds >= 0]):
         yield np.flatnonzero((kinds == kind)[level_of])

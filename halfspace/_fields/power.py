@@ -3,37 +3,34 @@
 from .._model.stack import CONDUCTOR
 from .._support.errors import ModelError, warn
 from .._support.lazy import cached_property
-from .currents import Currents
+from .._support.shown import Shown
+from .currents import Distribution
 
 # An efficiency further than this outside 0 to 1 is not rounding.
 _SLACK = 0.005
 
 
-class Power:
-    """Time-averaged watts. `input` is what the ports accept, and `loss` what the loads, metal,
-    jackets and networks take. The rest is in `air`, `dielectric`, `guided` and `absorbed`."""
+class Flow:
+    """What `Power` shows, with each share worked out when it is first needed."""
 
-    def __init__(self, currents: Currents, accepted: float, loss: float) -> None:
+    def __init__(self, currents: Distribution, accepted: float, loss: float) -> None:
         self._currents, self.input, self.loss = currents, accepted, loss
-        self._stack = stack = currents.surroundings.stack
+        self._stack = stack = currents.regions.stack
         # Whether there is anywhere for power to go but the two outer media.
-        self._traps = stack.has_layers or bool(stack.eps[0].imag)
-        if currents.surroundings.magnetic:
-            self._traps |= stack.heights not in ((), (0,))
+        self._traps = currents.regions.have_layers or bool(stack.eps[0].imag)
 
-    def __repr__(self) -> str:
+    @property
+    def shares(self) -> tuple[str, ...]:
+        """The names of those that this medium can have."""
         trapped = ["guided" if self._stack.is_lossless else "absorbed"] * self._traps
-        names = "input", "air", "dielectric", *trapped, "loss"
-        return f"Power({', '.join(f'{name}={getattr(self, name):.4g}' for name in names)})"
+        return "air", "dielectric", *trapped, "loss"
 
     @cached_property
     def air(self) -> float:
-        """Radiated upward, integrated from the far field."""
         return self._currents.radiator.power(below=False) if self._stack.is_open(False) else 0.0
 
     @cached_property
     def dielectric(self) -> float:
-        """Downward: integrated from the far field, or for a lossy ground all that is left."""
         stack, lowest = self._stack, self._stack.eps[-1]
         if stack.is_open(below=True):
             if self._traps or not lowest.imag or self.loss > 0.999999 * self.input:
@@ -44,20 +41,17 @@ class Power:
 
     @cached_property
     def guided(self) -> float:
-        """Carried off along lossless layers by surface waves, computed from their poles."""
         guides = self._traps and self._stack.is_lossless
         return self._currents.radiator.guided_power() if guides else 0.0
 
     @property
     def absorbed(self) -> float:
-        """All that lossy layers take, their surface waves included, and `dielectric` leaves."""
         if self._stack.is_lossless or not self._traps:
             return 0.0
         return max(self.input - self.loss - self.air - self.dielectric, 0.0)
 
     @property
     def efficiency(self) -> float:
-        """The share of the input that reaches a far field. Lossy ground and guided waves do not."""
         if not self.input > 0:
             raise ModelError(f"there is no efficiency, as the input power is {self.input:.3g} W")
         all_leaves = not self._traps and (self._stack.is_open(True) or self._stack.is_lossless)
@@ -65,7 +59,7 @@ class Power:
         if all_leaves and self.loss < 0.99 * self.input:
             efficiency = 1 - self.loss / self.input
         else:
-            efficiency = self._radiated() / self.input
+            efficiency = self.radiated() / self.input
         if efficiency > 1 + _SLACK:
             warn(
                 f"the efficiency is {efficiency:.1%}, which no passive antenna can have; look for "
@@ -73,5 +67,38 @@ class Power:
             )
         return efficiency
 
-    def _radiated(self) -> float:
+    def radiated(self) -> float:
+        """What reaches a far field."""
         return self.air + self.dielectric if self._stack.is_open(below=True) else self.air
+
+
+class Power:
+    """Time-averaged watts. `input` is what the ports accept, and `loss` what the loads, metal,
+    jackets and networks take. The rest is in `air`, `dielectric`, `guided` and `absorbed`."""
+
+    def __init__(self, flow: Flow) -> None:
+        self._flow = flow
+
+    def __repr__(self) -> str:
+        names = "input", *self._flow.shares
+        return f"Power({', '.join(f'{name}={getattr(self, name):.4g}' for name in names)})"
+
+    input: Shown[float] = Shown("_flow.input")
+    loss: Shown[float] = Shown("_flow.loss")
+    air: Shown[float] = Shown("_flow.air", "Radiated upward, integrated from the far field.")
+    dielectric: Shown[float] = Shown(
+        "_flow.dielectric",
+        "Downward: integrated from the far field, or for a lossy ground all that is left.",
+    )
+    guided: Shown[float] = Shown(
+        "_flow.guided",
+        "Carried off along lossless layers by surface waves, computed from their poles.",
+    )
+    absorbed: Shown[float] = Shown(
+        "_flow.absorbed",
+        "All that lossy layers take, their surface waves included, and `dielectric` leaves.",
+    )
+    efficiency: Shown[float] = Shown(
+        "_flow.efficiency",
+        "The share of the input that reaches a far field. Lossy ground and guided waves do not.",
+    )

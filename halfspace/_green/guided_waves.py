@@ -118,8 +118,8 @@ def _waves(stack: Stack, square: float, magnetic: bool) -> list[Wave]:
 def _overlap(
     stack: Stack, first: tuple[int, complex, float], second: tuple[int, complex, float]
 ) -> complex:
-    """∫ k₀ dz over their region of one exponential times the other's conjugate."""
-    (region, a, a_face), (_, b, b_face) = first, second
+    """∫ k₀ dz over their layer of one exponential times the other's conjugate."""
+    (layer, a, a_face), (_, b, b_face) = first, second
     rate = 1j * (a - b.conjugate())
 
     def value(z: float) -> complex:
@@ -127,7 +127,7 @@ def _overlap(
             return 0j
         return complex(np.exp(1j * stack.k0 * (a * (z - a_face) - b.conjugate() * (z - b_face))))
 
-    top, bottom = stack.top(region), stack.bottom(region)
+    top, bottom = stack.top(layer), stack.bottom(layer)
     if abs(rate) * stack.k0 * (top - bottom) < 1e-5:
         return value((top + bottom) / 2) * stack.k0 * (top - bottom)
     return (value(top) - value(bottom)) / rate

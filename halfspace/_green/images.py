@@ -32,9 +32,9 @@ class SphericalWave:
 def spherical_waves(
     surroundings: Surroundings, points: Floats, sources: Floats, direct: bool
 ) -> Iterator[SphericalWave]:
-    regions, source_regions = (surroundings.stack.regions(at[:, 2]) for at in (points, sources))
-    for region in np.unique(regions[regions == source_regions]).tolist():
-        pairs = np.flatnonzero((regions == region) & (source_regions == region))
-        for (k, weights), (mirror, shift) in surroundings.closed_forms(region)[not direct :]:
+    layers, source_layers = (surroundings.stack.layers_at(at[:, 2]) for at in (points, sources))
+    for layer in np.unique(layers[layers == source_layers]).tolist():
+        pairs = np.flatnonzero((layers == layer) & (source_layers == layer))
+        for (k, weights), (mirror, shift) in surroundings.closed_forms(layer)[not direct :]:
             offset = points[pairs] - (sources[pairs] * (1, 1, mirror) + (0, 0, shift))
             yield SphericalWave(pairs, offset, mirror, k, *weights)

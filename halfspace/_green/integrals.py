@@ -20,7 +20,7 @@ from .kinds import surroundings_of
 from .surroundings import Integral
 from .terms import TOO_FAR, Range, box, raise_on_failure
 
-# The family, the observer's and the source's regions, and which of their integrals.
+# The family, the observer's and the source's layers, and which of their integrals.
 Kind = tuple[Family, int, int, int]
 
 
@@ -46,8 +46,8 @@ class Integrals:
         if max(map(abs, (*rho, *z, *z_source))) > 3 * LARGEST_COORDINATE:
             raise ModelError(f"a point is beyond {LARGEST_COORDINATE:g} m; lengths are in metres")
         for height in (*z, *z_source):
-            if self.stack.eps[region := self.stack.region(height)] == CONDUCTOR:
-                limit = f"{self.stack.heights[-bool(region)]:g} or {'more' if region else 'less'}"
+            if self.stack.eps[layer := self.stack.layer_at(height)] == CONDUCTOR:
+                limit = f"{self.stack.heights[-bool(layer)]:g} or {'more' if layer else 'less'}"
                 raise ModelError(
                     f"there is no field inside a perfect ground; keep heights at {limit}"
                 )
@@ -55,26 +55,24 @@ class Integrals:
     def __call__(self, family: Family, rho: Floats, z: Floats, z_source: Floats) -> Complexes:
         if not len(rho):
             return np.empty((0, 3), complex)
-        regions, source_regions = self._regions(z), self._regions(z_source)
-        if len(regions) > 1 or len(source_regions) > 1:
+        layers, source_layers = self._layers(z), self._layers(z_source)
+        if len(layers) > 1 or len(source_layers) > 1:
             out = np.empty((len(rho), 3), complex)
-            here, there = self.stack.regions(z), self.stack.regions(z_source)
-            for region, source_region in product(regions, source_regions):
-                chosen = np.flatnonzero((here == region) & (there == source_region))
+            here, there = self.stack.layers_at(z), self.stack.layers_at(z_source)
+            for layer, source_layer in product(layers, source_layers):
+                chosen = np.flatnonzero((here == layer) & (there == source_layer))
                 out[chosen] = self(family, rho[chosen], z[chosen], z_source[chosen])
             return out
         parts = []
-        for n, integral in enumerate(
-            self.surroundings.integrals(family, *regions, *source_regions)
-        ):
+        for n, integral in enumerate(self.surroundings.integrals(family, *layers, *source_layers)):
             parts.append(np.empty((len(rho), 3), complex))
-            kind = family, regions[0], source_regions[0], n
+            kind = family, layers[0], source_layers[0], n
             self._fill(kind, integral, rho, z, z_source, parts[-1])
         return sum(parts[1:], parts[0]) if parts else np.zeros((len(rho), 3), complex)
 
-    def _regions(self, heights: Floats) -> list[int]:
+    def _layers(self, heights: Floats) -> list[int]:
         distinct = heights if heights.strides[0] else heights[:1]
-        first, last = (self.stack.region(float(end)) for end in (distinct.max(), distinct.min()))
+        first, last = (self.stack.layer_at(float(end)) for end in (distinct.max(), distinct.min()))
         return list(range(first, last + 1))
 
     def _fill(
@@ -137,8 +135,8 @@ class TabulatedIntegrals(Integrals):
             self._tables[kind] = Table(integral.integrand, self.rtol, *corners)
         return self._tables[kind]
 
-    def _within(self, heights: Range, region: int) -> Range:
-        low, high = np.clip(heights, self.stack.bottom(region), self.stack.top(region)).tolist()
+    def _within(self, heights: Range, layer: int) -> Range:
+        low, high = np.clip(heights, self.stack.bottom(layer), self.stack.top(layer)).tolist()
         return low, high
 
     def _fill(

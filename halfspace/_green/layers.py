@@ -41,71 +41,68 @@ _MOST_ECHOES = 14
 
 
 class Layered(Surroundings):
-    """With `magnetic`, the kernels are those of a horizontal magnetic current."""
-
     def __init__(self, stack: Stack, magnetic: bool = False) -> None:
-        super().__init__(stack)
-        self.magnetic = magnetic
+        super().__init__(stack, magnetic)
         require_off_cut_off(stack)
 
-    def closed_forms(self, region: int) -> list[tuple[Spherical, Image]]:
-        own = self.stack.eps[region]
+    def closed_forms(self, layer: int) -> list[tuple[Spherical, Image]]:
+        own = self.stack.eps[layer]
         weights = Weights(1, own, 0) if self.magnetic else Weights(1 / own, 1, 1)
         return [(Spherical(self.k0 * cmath.sqrt(own), weights), Image())]
 
-    def integrals(self, family: Family, region: int, source_region: int) -> list[Integral]:
-        regions = region, source_region
+    def integrals(self, family: Family, layer: int, source_layer: int) -> list[Integral]:
+        layers = layer, source_layer
         return [
-            Integral(self._integrand(family, regions, bundle, self.k0), bundle.travel)
-            for bundle in self._bundles(regions)
+            Integral(self._integrand(family, layers, bundle, self.k0), bundle.travel)
+            for bundle in self._bundles(layers)
         ]
 
-    def _bundles(self, regions: tuple[int, int]) -> list[Bundle]:
-        if regions[0] == regions[1]:
-            return routes.within(self.stack, regions[0])
-        return [routes.across(self.stack, *regions)]
+    def _bundles(self, layers: tuple[int, int]) -> list[Bundle]:
+        if layers[0] == layers[1]:
+            return routes.within(self.stack, layers[0])
+        return [routes.across(self.stack, *layers)]
 
     def _integrand(
-        self, family: Family, regions: tuple[int, int], bundle: Bundle, k0: float
+        self, family: Family, layers: tuple[int, int], bundle: Bundle, k0: float
     ) -> Integrand:
         return Integrand.in_layers(
-            k0, self.stack.heights, self.stack.eps, family, observer=regions[0],
-            source=regions[1], routes=bundle.routes, magnetic=self.magnetic,
+            k0, self.stack.heights, self.stack.eps, family, observer=layers[0],
+            source=layers[1], routes=bundle.routes, magnetic=self.magnetic,
         )  # fmt: skip
 
-    def _scales(self, regions: tuple[int, int]) -> Scales:
+    def _scales(self, layers: tuple[int, int]) -> Scales:
         """Waves of any layer may show, but a lossy one's only close by."""
         wavenumbers = [self.k0 * cmath.sqrt(eps) for eps in self.stack.materials]
         slow = max([self.k0, *(abs(k) for k in wavenumbers if -k.imag < 0.3 * k.real)])
-        beside = self.stack.eps[max(min(regions) - 1, 0) : max(regions) + 2]
+        beside = self.stack.eps[max(min(layers) - 1, 0) : max(layers) + 2]
         fast = self.k0 * cmath.sqrt(max(beside, key=abs))
         return Scales(slow, max(abs(fast), slow), -fast.imag)
 
     def terms(self, tests: Bounds, sources: Bounds, accuracy: Accuracy) -> list[Term]:
-        first, second = self.region_of(tests.heights), self.region_of(sources.heights)
-        first = routes.shared_region(self.stack, first, tests.heights, second)
-        regions = first, routes.shared_region(self.stack, second, sources.heights, first)
+        first, second = self.layer_of(tests.heights), self.layer_of(sources.heights)
+        first = routes.shared_layer(self.stack, first, tests.heights, second)
+        layers = first, routes.shared_layer(self.stack, second, sources.heights, first)
         has_vertical = tests.has_vertical or sources.has_vertical
         terms = []
-        if regions[0] != regions[1]:
-            bundles = self._bundles(regions)
+        if layers[0] != layers[1]:
+            bundles = self._bundles(layers)
         elif tests.is_level and sources.is_level:
             heights = tests.low[2], sources.low[2]
             bundles = [routes.between_levels(self.stack, first, *heights, direct=True)]
         else:
-            bundles = self._bundles(regions)
+            bundles = self._bundles(layers)
             terms.append(wave_term(*self.closed_forms(first)[0][0], Image(), has_vertical))
         for bundle in bundles:
             corners = box(distances(tests, sources), bundle.travel, tests.heights, sources.heights)
             tables = tuple(
                 Table(
-                    self._integrand(family, regions, bundle, self.k0), accuracy.rtol, *corners,
+                    self._integrand(family, layers, bundle, self.k0), accuracy.rtol, *corners,
                     wanted=3 if has_vertical else 2, busy=is_busy(tests, sources),
                 )
                 for family in _FIELD_FAMILIES[: 1 + has_vertical]
             )  # fmt: skip
-            scales = self._scales(regions)
-            singular, *echoes = self._images(tests, sources, regions, bundle, corners[0])
+            scales = self._scales(layers)
+            singular, *echoes = self._images(tests, sources, layers, bundle, corners[0])
             term = Term(bundle.image, singular[1], scales, (), tables, bundle.travel, has_vertical)
             terms.append(term)
             terms += [
@@ -117,7 +114,7 @@ class Layered(Surroundings):
         self,
         tests: Bounds,
         sources: Bounds,
-        regions: tuple[int, int],
+        layers: tuple[int, int],
         bundle: Bundle,
         corner: tuple[float, ...],
     ) -> list[tuple[Image, Weights]]:
@@ -155,13 +152,13 @@ class Layered(Surroundings):
         else:
             rates = np.array([min(30 / min(nearest, reach), 200 / (shortest or 1e-300))])
         largest = max(map(abs, stack.eps)) ** 0.5
-        static = self._integrand(Family.POTENTIALS, regions, bundle, 1e-6 * rates[0] / largest)
+        static = self._integrand(Family.POTENTIALS, layers, bundle, 1e-6 * rates[0] / largest)
         values = (static.spectrum(rates, *at) * rates * np.exp(rates * shortest)).T
         if skin < reach:
             slower = 1e-3 * min(rates[0] / largest / self.k0, 1)
             eps = tuple(complex(each.real, each.imag / slower**2) for each in stack.eps)
             diffusive = Layered(replace(stack, eps=eps), self.magnetic)
-            static = diffusive._integrand(Family.POTENTIALS, regions, bundle, slower * self.k0)
+            static = diffusive._integrand(Family.POTENTIALS, layers, bundle, slower * self.k0)
             of_current = (static.spectrum(rates, *at) * rates * np.exp(rates * shortest)).T
             # The kernels that come from g.
             of_g = [int(self.magnetic), 2]
@@ -180,21 +177,21 @@ class Layered(Surroundings):
         ]
 
     def field_terms(self, points: Bounds, sources: Bounds) -> list[Term]:
-        region, source_region = self.region_of(points.heights), self.region_of(sources.heights)
-        regions = region, routes.shared_region(self.stack, source_region, sources.heights, region)
-        bundles, terms = self._bundles(regions), []
-        if regions[0] == regions[1]:
-            terms.append(wave_term(*self.closed_forms(region)[0][0], Image(), True))
+        layer, source_layer = self.layer_of(points.heights), self.layer_of(sources.heights)
+        layers = layer, routes.shared_layer(self.stack, source_layer, sources.heights, layer)
+        bundles, terms = self._bundles(layers), []
+        if layers[0] == layers[1]:
+            terms.append(wave_term(*self.closed_forms(layer)[0][0], Image(), True))
             if points.is_level and sources.is_level:
                 heights = points.low[2], sources.low[2]
-                bundles = [routes.between_levels(self.stack, region, *heights, direct=False)]
+                bundles = [routes.between_levels(self.stack, layer, *heights, direct=False)]
         for bundle in bundles:
             rho = 0, distances(points, sources)[1]
             corners = box(rho, bundle.travel, points.heights, sources.heights)
             tables = tuple(
-                Table(self._integrand(family, regions, bundle, self.k0), FIELD_RTOL, *corners)
+                Table(self._integrand(family, layers, bundle, self.k0), FIELD_RTOL, *corners)
                 for family in _FIELD_FAMILIES
             )
-            scales = self._scales(regions)
+            scales = self._scales(layers)
             terms.append(Term(bundle.image, Weights(0, 0, 0), scales, (), tables, bundle.travel))
         return terms

@@ -14,14 +14,14 @@ from .._support.errors import ModelError
 
 @dataclass(frozen=True)
 class Wave:
-    """exp(j k₀ (κ u + q (z − origin))) in one region, where u = x cos φ + y sin φ.
+    """exp(j k₀ (κ u + q (z − origin))) in one layer, where u = x cos φ + y sin φ.
 
     For each of `directions`, `electric` is the E_φ of the φ-polarised wave, and `transverse` the
     −η₀H_φ of the θ-polarised one.
     """
 
     stack: Stack
-    region: int
+    layer: int
     directions: Indices
     kappa: Floats
     q: Complexes
@@ -47,13 +47,13 @@ class Wave:
         a, b = self.transverse, self.electric
         if self.scale is not None:
             return self.scale * np.array([[zero, -a, zero], [self.q * b, zero, -self.kappa * b]])
-        over = a / self.stack.eps[self.region]
+        over = a / self.stack.eps[self.layer]
         return np.array([[self.q * over, zero, -self.kappa * over], [zero, b, zero]])
 
 
 def angles(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Floats, Floats]:
     theta, phi = check.reals(theta_deg, "theta_deg"), check.reals(phi_deg, "phi_deg")
-    theta, phi = check.broadcast("theta_deg and phi_deg", theta, phi)
+    theta, phi = check.broadcast("theta_deg and phi_deg", theta.copy(), phi.copy())
     return theta, phi
 
 
@@ -78,7 +78,7 @@ def refractive_index(stack: Stack, theta: Floats) -> Floats:
 
 
 def arriving(stack: Stack, theta: Floats) -> Iterator[Wave]:
-    """The waves in each region, for 1 V/m from each direction (paper eqs. 15–22)."""
+    """The waves in each layer, for 1 V/m from each direction (paper eqs. 15–22)."""
     below = is_below(theta)
     for side, chosen in ((False, np.flatnonzero(~below)), (True, np.flatnonzero(below))):
         if chosen.size and stack.eps[-side] != CONDUCTOR:
@@ -100,7 +100,7 @@ def _from_side(stack: Stack, below: bool, chosen: Indices, theta: Floats) -> Ite
     for n in range(1, len(order)):
         depth = abs(faces[n] - faces[n - 1])
         across.append(np.exp(-1j * stack.k0 * q[n] * depth) if depth < np.inf else 0 * q[n])
-    # From the far side back: the reflection at each region's far face, and what passes that face.
+    # From the far side back: the reflection at each layer's far face, and what passes that face.
     on_conductor = stack.eps[0 if below else -1] == CONDUCTOR
     reflected = [np.array([[-1], [1]]) * on_conductor * np.ones_like(q[0])]
     passed = []
@@ -112,10 +112,10 @@ def _from_side(stack: Stack, below: bool, chosen: Indices, theta: Floats) -> Ite
         reflected.append((own - other + (own + other) * back) / denominator)
         passed.append(2 * own / denominator)
     amplitude, origin = np.array([[1], [outer**0.5]]) * np.ones_like(q[0]), 0.0
-    for n, region in enumerate(order):
-        yield Wave(seen, region, chosen, kappa, way * q[n], origin, *amplitude)
+    for n, layer in enumerate(order):
+        yield Wave(seen, layer, chosen, kappa, way * q[n], origin, *amplitude)
         if np.isfinite(origin := faces[n]):
             amplitude = amplitude * across[n]
             back = amplitude * reflected[-1 - n]
-            yield Wave(seen, region, chosen, kappa, -way * q[n], origin, *back)
+            yield Wave(seen, layer, chosen, kappa, -way * q[n], origin, *back)
             amplitude = amplitude * passed[-1 - n] if n < len(passed) else amplitude

@@ -25,9 +25,9 @@ class Bundle(NamedTuple):
     image: Image
 
 
-def _reflected(stack: Stack, region: int) -> list[tuple[Route, Image, tuple[float, float, float]]]:
-    """Each route within a region, with its image and its length as factors of 1, z and z′."""
-    top, bottom = stack.top(region), stack.bottom(region)
+def _reflected(stack: Stack, layer: int) -> list[tuple[Route, Image, tuple[float, float, float]]]:
+    """Each route within a layer, with its image and its length as factors of 1, z and z′."""
+    top, bottom = stack.top(layer), stack.bottom(layer)
     trip = 2 * (top - bottom)
     ways = [
         (True, False, Image(-1, 2 * top), (2 * top, -1.0, -1.0)),
@@ -42,34 +42,34 @@ def _reflected(stack: Stack, region: int) -> list[tuple[Route, Image, tuple[floa
     ]
 
 
-def within(stack: Stack, region: int) -> list[Bundle]:
+def within(stack: Stack, layer: int) -> list[Bundle]:
     """A table for each reflected route, in ρ and the route's own length."""
     return [
         Bundle([route], (length, (0, 0, 0)), image)
-        for route, image, length in _reflected(stack, region)
+        for route, image, length in _reflected(stack, layer)
     ]
 
 
-def between_levels(stack: Stack, region: int, z: float, z_source: float, direct: bool) -> Bundle:
-    """All the routes between two heights of one region, in one table."""
+def between_levels(stack: Stack, layer: int, z: float, z_source: float, direct: bool) -> Bundle:
+    """All the routes between two heights of one layer, in one table."""
     routes = [
         route._replace(offset=(c + p * z + q * z_source, 0), slope=(0, 0))
-        for route, _, (c, p, q) in _reflected(stack, region)
+        for route, _, (c, p, q) in _reflected(stack, layer)
     ]
     if direct:
         routes.append(Route((abs(z - z_source), 0), (0, 0), (1, -1), False, False))
     return Bundle(routes, ((abs(z - z_source), 0, 0), (0, 0, 0)), Image())
 
 
-def across(stack: Stack, region: int, source_region: int) -> Bundle:
-    """All the routes between two regions. The axes are the distances to the source's near face."""
-    way = 1.0 if region < source_region else -1.0
+def across(stack: Stack, layer: int, source_layer: int) -> Bundle:
+    """All the routes between two layers. The axes are the distances to the source's near face."""
+    way = 1.0 if layer < source_layer else -1.0
     near, far = (stack.bottom, stack.top) if way > 0 else (stack.top, stack.bottom)
-    face = far(source_region)
-    between = way * (near(region) - face)
+    face = far(source_layer)
+    between = way * (near(layer) - face)
     # For each end, the travel straight to its near face, and that by way of its far one.
-    observer = [(-between, 1.0), (2 * way * (far(region) - near(region)) + between, -1.0)]
-    source = [(0.0, 1.0), (2 * way * (face - near(source_region)), -1.0)]
+    observer = [(-between, 1.0), (2 * way * (far(layer) - near(layer)) + between, -1.0)]
+    source = [(0.0, 1.0), (2 * way * (face - near(source_layer)), -1.0)]
     routes = [
         Route((a, b), (p, q), (way * p, -way * q), *((p < 0, q < 0) if way > 0 else (q < 0, p < 0)))
         for a, p in observer
@@ -79,7 +79,7 @@ def across(stack: Stack, region: int, source_region: int) -> Bundle:
     return Bundle(routes, ((-way * face, way, 0), (way * face, 0, -way)), Image())
 
 
-def shared_region(stack: Stack, region: int, heights: Range, other: int) -> int:
-    """Metal in an interface is in both regions, so it takes the one nearer to the other group."""
-    in_interface = heights[0] == heights[1] == stack.bottom(region)
-    return region + 1 if in_interface and other > region else region
+def shared_layer(stack: Stack, layer: int, heights: Range, other: int) -> int:
+    """Metal in an interface is in both layers, so it takes the one nearer to the other group."""
+    in_interface = heights[0] == heights[1] == stack.bottom(layer)
+    return layer + 1 if in_interface and other > layer else layer

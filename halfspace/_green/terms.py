@@ -17,7 +17,7 @@ Travel = tuple[tuple[float, float, float], tuple[float, float, float]]
 TOO_FAR = "the points are too many wavelengths apart (the limit is about 100,000)"
 _BUSY_FROM = 400_000
 _REASONS = {
-    Failure.OUT_OF_MEMORY: "the table would need over 2 GB; loosen rtol or make the region smaller",
+    Failure.OUT_OF_MEMORY: "the table would need over 2 GB; loosen rtol or make the range smaller",
     Failure.TOO_FAR: TOO_FAR + "; check that lengths are in metres and the frequency in hertz",
     Failure.NOT_SMOOTH: "rounding errors are larger than that; loosen rtol",
 }

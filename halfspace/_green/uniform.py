@@ -8,9 +8,12 @@ from .terms import Accuracy, Image, Spherical, Term, Weights, wave_term
 
 
 class Uniform(Surroundings):
-    def closed_forms(self, region: int = 0) -> list[tuple[Spherical, Image]]:
+    def closed_forms(self, layer: int = 0) -> list[tuple[Spherical, Image]]:
         (eps,) = self.stack.materials
         k = self.k0 * cmath.sqrt(eps)
+        if self.magnetic:
+            # It lies on its own image.
+            return [(Spherical(k, Weights(2, 2 * eps, 0)), Image())]
         return [(Spherical(k, Weights(1 / eps, 1, 1)), Image())] + [
             (Spherical(k, Weights(-1 / eps, -1, 1)), Image(-1, 2 * height))
             for height in self.stack.conductors

@@ -12,7 +12,7 @@ from .discretisation import Discretisation
 from .elements import Samples
 from .geometry import SheetGap
 from .loops import small_bodies
-from .sheets import error as sheet_error
+from .sheets.functions import error as sheet_error
 from .wires import error as wire_error
 from .wires.basis import Sinusoids
 from .wires.gaps import PlacedGap
@@ -48,30 +48,29 @@ class Basis:
         outermost = [stack.eps[-below] for below in (False, True) if stack.is_open(below)]
         fastest = max(map(abs, stack.eps if stack.has_layers else [1, *outermost]))
         heights = mesh.centres[:, 2]
-        own = np.abs(stack.eps)[stack.regions(heights)]
+        own = np.abs(stack.eps)[stack.layers_at(heights)]
         k = stack.k0 * np.sqrt(np.maximum(own, min(fastest, 1e3)))
         if count:
             yield 0, self.triangles.sample(k[:count])
         if len(mesh.segments):
             level = mesh.segments.start[:, 2] == mesh.segments.stop[:, 2]
             widened = level & np.isin(heights[count:], stack.interfaces)
-            if mesh.geometry.parts.slots:
-                # Between two plain materials, the matrix itself undoes the widening.
-                widened[:] = stack.heights != (0,)
+            # For a slot between two plain materials, the matrix itself undoes the widening.
+            widened[mesh.is_magnetic[count:]] = stack.heights != (0,)
             yield count, self.sinusoids.sample(k[count:], widened)
 
     def errors(self, cases: Complexes) -> tuple[Floats, Floats]:
         """For rows of coefficients, the mesh's error in Z I², as each segment's and the sheets'.
 
-        For slots it is the error in Y V², whose kernels are 4ε/η₀² times those of the same metal.
+        For magnetic currents it is the error in Y V², whose kernels are 4ε/η₀² times as large.
         """
         mesh, count = self.mesh, len(self.triangles)
         pieces = np.array([mesh.functions.spread(case, mesh.elements) for case in cases])
         eps = self.stack.around(mesh.centres[:, 2])
         factor = ETA0 / (4 * np.pi * self.stack.k0)
-        if mesh.geometry.parts.slots:
+        if mesh.is_magnetic.any():
             local = self.sinusoids.eps if len(mesh.segments) else eps
-            factor *= 4 * float(np.abs(local).max()) / ETA0**2
+            pieces[:, mesh.is_magnetic] *= 2 * float(np.abs(local).max()) ** 0.5 / ETA0
         of_wires: Floats = np.zeros((len(cases), 0))
         of_sheets: Floats = np.zeros(len(cases))
         if len(mesh.segments):

@@ -3,34 +3,33 @@
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from .._support import memory
-from .._support.arguments import Floats, Indices
+from .._support.arguments import Complexes, Floats, Indices
 from .._support.errors import ModelError
 from .._support.lazy import cached_property
 from . import guided
 from .functions import Functions
 from .geometry import Geometry
 from .groups import Bounds, Lanes, along_a_curve, grouped
-from .sheets.basis import Triangles
+from .regions import Current
+from .sheets.functions.rwg import Triangles
+from .sheets.triangulation import Triangulation
 from .wires.segments import Segments, place_nodes
-
-if TYPE_CHECKING:
-    from .sheets.layout import Triangulation
 
 CELLS_PER_WAVELENGTH = 12
 
 
 @dataclass(frozen=True)
 class Group:
-    """Elements of one kind that share their tables."""
+    """Elements of one shape and one kind of current, which share their tables."""
 
     elements: Indices
     bounds: Bounds
+    current: Current
 
 
 class Discretisation:
@@ -40,7 +39,7 @@ class Discretisation:
         self,
         geometry: Geometry,
         nodes: list[list[float]],
-        triangulation: "Triangulation | None",
+        triangulation: Triangulation | None,
         sheet_refine: float,
         warnings: list[str],
     ) -> None:
@@ -56,10 +55,11 @@ class Discretisation:
         for members in grouped(triangles.corners[..., 2], geometry.stack):
             # Eight triangles share their quadrature best if they are neighbours.
             members = members[along_a_curve(triangles.centres[members])]
-            self.groups.append(Group(members, Bounds.of_elements(triangles.corners[members], None)))
+            bounds = Bounds.of_elements(triangles.corners[members], None)
+            self.groups.append(Group(members, bounds, geometry.current))
         for members in grouped(ends[..., 2], geometry.stack):
             bounds = Bounds.of_elements(ends[members], segments.radius[members])
-            self.groups.append(Group(members + len(triangles), bounds))
+            self.groups.append(Group(members + len(triangles), bounds, geometry.current))
         self._connect()
         # Those of the mesh that this one was refined from, at the very first.
         self.first_unknowns = self.unknowns
@@ -120,7 +120,7 @@ class Discretisation:
         owners = np.append(
             self.triangles.sheet, len(self.geometry.parts.sheets) + self.segments.wire
         )
-        return owners[self.functions.pieces[self.functions.first[:-1]] // 3]
+        return owners[self.home]
 
     def order_of(self, functions: Functions) -> Indices:
         earliest = np.minimum.reduceat(self._rank[functions.pieces // 3], functions.first[:-1])
@@ -163,6 +163,28 @@ class Discretisation:
         return owners[a], owners[b], 3 * pieces[a] + pieces[b] % 3, weights[a] * weights[b]
 
     @cached_property
+    def is_magnetic(self) -> np.ndarray:
+        """For each element."""
+        marks = np.zeros(self.elements, bool)
+        for group in self.groups:
+            marks[group.elements] = group.current is Current.MAGNETIC
+        return marks
+
+    def carrying(self, current: Current) -> np.ndarray:
+        """Which elements do."""
+        return self.is_magnetic == (current is Current.MAGNETIC)
+
+    @cached_property
+    def home(self) -> Indices:
+        """Each function's first element."""
+        return self.functions.pieces[self.functions.first[:-1]] // 3
+
+    @cached_property
+    def units(self) -> Complexes:
+        """Of each unknown, as the solvers have it."""
+        return np.where(self.is_magnetic[self.home], Current.MAGNETIC.value, Current.ELECTRIC.value)
+
+    @cached_property
     def centres(self) -> Floats:
         """Of the elements."""
         middles = (self.segments.start + self.segments.stop) / 2
@@ -180,10 +202,12 @@ class Discretisation:
         return max(self.geometry.topology.extent, float(np.linalg.norm(sheets)))
 
 
-def _triangulate(geometry: Geometry, refine: float) -> "Triangulation | None":
-    if geometry.layout is None:
+def _triangulate(geometry: Geometry, refine: float) -> Triangulation | None:
+    if geometry.arrangement is None:
         return None
-    return geometry.layout.triangulate(partial(_cell_size, geometry), refine)
+    from .sheets.triangulate.whole import triangulated
+
+    return triangulated(geometry.arrangement, partial(_cell_size, geometry), refine)
 
 
 def _cell_size(geometry: Geometry, height: float) -> float:

@@ -5,17 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._model.media import Medium, stack_of
 from .._model.parts import Gap, Parts
 from .._model.sheets import Sheet
 from .._model.stack import CONDUCTOR, Stack
 from .._support import arguments as check
 from .._support.errors import ModelError
-from .wires import validity
+from .regions import AROUND_METAL, BESIDE_SLOTS, Current, Region
+from .wires import neighbours, validity
 from .wires.gaps import PlacedGap, WireGaps, lossy_surfaces
 from .wires.topology import Topology
 
 if TYPE_CHECKING:
-    from .sheets.layout import Layout
+    from .sheets.arrange.arrangement import Arrangement
 
 
 @dataclass(frozen=True)
@@ -27,18 +29,26 @@ class SheetGap:
 
 
 class Geometry:
-    """`terminals` are the ports, and then the other gaps that networks end on."""
+    """`terminals` are the ports, and then the other gaps that networks end on.
 
-    def __init__(self, parts: Parts, stack: Stack) -> None:
+    The wires and sheets carry the kind of `current` that faces the `regions`. `stack` is the medium
+    at `frequency`, the highest that a mesh is to serve.
+    """
+
+    def __init__(self, parts: Parts, medium: Medium, frequency: float) -> None:
         if not parts.wires and not parts.sheets:
             raise ModelError("the antenna has no wires or sheets; add one with add_wire")
+        self.parts, self.medium, self.frequency = parts, medium, frequency
+        self.stack = stack = stack_of(medium, frequency)
+        self.regions: tuple[Region, ...] = AROUND_METAL
+        self.current = Current.ELECTRIC
         if parts.slots:
             _require_room_for_slots(stack)
-        self.parts, self.stack = parts, stack
+            self.regions, self.current = BESIDE_SLOTS, Current.MAGNETIC
         self.topology = Topology(parts.wires, stack, parts.slots)
-        self.warnings = list(self.topology.warnings)
+        self.warnings = [*self.topology.warnings, *neighbours.crowded(self.topology)]
         self._bands: dict[Gap, SheetGap] = {}
-        self.layout = self._lay_out_sheets()
+        self.arrangement = self._arrange_sheets()
         self.terminals: list[PlacedGap | SheetGap] = []
         self.loads: list[PlacedGap | SheetGap] = []
         self.network_ends: list[list[int]] = []
@@ -49,7 +59,11 @@ class Geometry:
         terminals = [gap for gap in self.terminals if isinstance(gap, PlacedGap)]
         self.warnings += validity.of_wires(self.topology, terminals, stack)
 
-    def _lay_out_sheets(self) -> "Layout | None":
+    def are_parallel(self, gaps: list[PlacedGap | SheetGap]) -> np.ndarray:
+        """Which gaps are across a magnetic current, where one on metal is in series with it."""
+        return np.full(len(gaps), self.current is Current.MAGNETIC)
+
+    def _arrange_sheets(self) -> "Arrangement | None":
         parts = self.parts
         named = [(port.gap, f"port {n}") for n, port in enumerate(parts.ports)]
         named += [(load.gap, f"load {n}") for n, load in enumerate(parts.loads)]
@@ -67,14 +81,14 @@ class Geometry:
             return None
         for sheet in parts.sheets:
             _require_clear_of_conductors(sheet, self.stack)
-        from .sheets.layout import Layout
+        from .sheets.arrange.arrangement import Arrangement
 
         gaps = [(gap, placed.name) for gap, placed in self._bands.items()]
-        layout = Layout(parts, gaps, self.stack.heights, self.stack.conductors)
-        self.warnings += [*layout.warnings, *_standing_on_soil(parts, self.stack)]
-        for number, joint in enumerate(layout.joints):
+        arrangement = Arrangement(parts, gaps, self.stack.heights, self.stack.conductors)
+        self.warnings += [*arrangement.warnings, *_standing_on_soil(parts, self.stack)]
+        for number, joint in enumerate(arrangement.joints):
             self.topology.attach(number, joint.wire, joint.distance)
-        return layout
+        return arrangement
 
     def _place_gaps(self) -> None:
         on_wires = WireGaps(self.topology, self.stack, has_sheets=bool(self.parts.sheets))

@@ -68,8 +68,8 @@ class Bounds:
 class Lanes:
     """Some functions' elements, group after group, with each group padded to whole vectors.
 
-    `elements` fill the slots, `blocks` are where the groups begin, and the pieces of `functions`
-    count slots in place of elements.
+    `elements` fill the seats, `blocks` are where the groups begin, and the pieces of `functions`
+    count seats in place of elements.
     """
 
     elements: Indices
@@ -87,10 +87,10 @@ class Lanes:
         counts = edges[1:] - edges[:-1]
         blocks = np.zeros(len(edges), np.intp)
         blocks[1:] = (-(-counts // _LANES)).cumsum()
-        slots = np.arange(len(used)) + (_LANES * blocks - edges)[:-1].repeat(counts)
-        # The slots that pad a group repeat its last element.
-        filled = used[slots.searchsorted(np.arange(_LANES * blocks[-1]), "right") - 1]
-        pieces = 3 * slots[used.searchsorted(ranks)] + functions.pieces % 3
+        seats = np.arange(len(used)) + (_LANES * blocks - edges)[:-1].repeat(counts)
+        # The seats that pad a group repeat its last element.
+        filled = used[seats.searchsorted(np.arange(_LANES * blocks[-1]), "right") - 1]
+        pieces = 3 * seats[used.searchsorted(ranks)] + functions.pieces % 3
         return Lanes(
             in_order[filled], blocks, Functions(functions.first, pieces, functions.weights)
         )
@@ -106,7 +106,7 @@ def along_a_curve(points: Floats) -> Indices:
 
 
 def grouped(heights: Floats, stack: Stack) -> list[Indices]:
-    """By level and by region, for the heights of each element's corners."""
+    """By level and by layer, for the heights of each element's corners."""
     if not len(heights):
         return []
     low, high = heights.min(axis=1), heights.max(axis=1)
@@ -117,6 +117,6 @@ def grouped(heights: Floats, stack: Stack) -> list[Indices]:
     enough = max(_LEVEL_ELEMENTS, len(level) // 10)
     levels = {*stack.interfaces, *(z for z, count in common if count >= enough)}
     groups = [level == z for z in sorted(levels)]
-    regions = np.where(np.isin(level, list(levels)), -1, stack.regions((low + high) / 2))
-    groups += [regions == region for region in range(len(stack.eps))]
+    layers = np.where(np.isin(level, list(levels)), -1, stack.layers_at((low + high) / 2))
+    groups += [layers == layer for layer in range(len(stack.eps))]
     return [np.flatnonzero(group) for group in groups if group.any()]

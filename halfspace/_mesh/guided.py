@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from itertools import pairwise
 
-from .._model.parts import Jacket
+from .._model.parts import Jacket, jacket_permittivity
 from .._model.stack import Stack
 
 
@@ -14,8 +14,8 @@ def effective_permittivity(
 ) -> complex:
     """What a thin horizontal wire's own wave sees: the mean of both media in an interface, and its
     own medium once it is a radian or so clear of any other."""
-    region = stack.region(height)
-    own = stack.eps[region] or 1
+    layer = stack.layer_at(height)
+    own = stack.eps[layer] or 1
     interfaces = stack.interfaces
     if not interfaces and jacket is None:
         return own
@@ -27,18 +27,20 @@ def effective_permittivity(
     reach = max(1 / (stack.k0 * math.sqrt(abs(mean))), 3 * outer)
     # Shells round the wire are capacitors in series, each weighted by the logarithm of its radii.
     # Each is half in the material that it has reached above, and half in that below.
-    elastance = 0 if jacket is None else math.log(outer / radius) / jacket._permittivity(stack.k0)
+    elastance = (
+        0 if jacket is None else math.log(outer / radius) / jacket_permittivity(jacket, stack.k0)
+    )
     sides, inner = [own, own], outer
     for n in sorted(range(len(stack.heights)), key=lambda n: abs(stack.heights[n] - height)):
         shell = math.hypot(2 * (stack.heights[n] - height), outer)
-        beyond = stack.eps[n + (n >= region)]
+        beyond = stack.eps[n + (n >= layer)]
         if shell >= reach or not (beyond or interfaces):
             break
         if not beyond:
             reach = max(shell, 1.5 * inner)
             break
         elastance += math.log(shell / inner) * 2 / sum(sides)
-        sides[n >= region], inner = beyond, shell
+        sides[n >= layer], inner = beyond, shell
     return math.log(reach / radius) / (elastance + math.log(reach / inner) * 2 / sum(sides))
 
 

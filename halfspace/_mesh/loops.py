@@ -1,10 +1,13 @@
 """Closed circuits far smaller than a wavelength, in which charge would drown the current."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from .._model.stack import Stack
 from .._support.arguments import Floats, Indices
+from .._support.lazy import once_for_each
 from .discretisation import Discretisation
 
 # A body is small below this many radians across.
@@ -31,11 +34,18 @@ def _links(mesh: Discretisation) -> tuple[Indices, Indices]:
     return elements[first], np.where(grounded, mesh.elements, elements[last])
 
 
-def small_bodies(mesh: Discretisation, stack: Stack) -> tuple[np.ndarray, float]:
-    """Which elements are of small bodies that hold a loop, and the size of the smallest."""
-    none = np.zeros(mesh.elements, bool), mesh.extent
-    if not (len(mesh.triangles) or mesh.geometry.topology.junctions or stack.conductors):
-        return none
+class _Bodies(NamedTuple):
+    of_element: Indices
+    has_loop: np.ndarray
+    sizes: Floats
+
+
+@once_for_each
+def _bodies(mesh: Discretisation) -> _Bodies | None:
+    """The connected pieces of metal, if any holds a loop."""
+    geometry = mesh.geometry
+    if not (len(mesh.triangles) or geometry.topology.junctions or geometry.stack.conductors):
+        return None
     first, second = _links(mesh)
     grounded = second == mesh.elements
     body = components(mesh.elements, first[~grounded], second[~grounded])
@@ -43,13 +53,21 @@ def small_bodies(mesh: Discretisation, stack: Stack) -> tuple[np.ndarray, float]
     links = np.bincount(body[first], minlength=len(bodies))
     has_loop = links >= members + np.isin(np.arange(len(bodies)), body[first[grounded]])
     if not has_loop.any():
-        return none
+        return None
     order, starts = body.argsort(), np.cumsum(members) - members
     centres, margins = mesh.centres[order], mesh.sizes[order, None] / 2
     boxes = np.maximum.reduceat(centres + margins, starts)
     boxes -= np.minimum.reduceat(centres - margins, starts)
-    sizes = boxes.max(axis=1)
-    index = np.sqrt(np.maximum.reduceat(np.abs(stack.around(centres[:, 2])), starts))
+    return _Bodies(body, has_loop, boxes.max(axis=1))
+
+
+def small_bodies(mesh: Discretisation, stack: Stack) -> tuple[np.ndarray, float]:
+    """Which elements are of small bodies that hold a loop, and the size of the smallest."""
+    if (bodies := _bodies(mesh)) is None:
+        return np.zeros(mesh.elements, bool), mesh.extent
+    body, has_loop, sizes = bodies
+    index = np.zeros(len(sizes))
+    np.maximum.at(index, body, np.abs(stack.around(mesh.centres[:, 2])) ** 0.5)
     small = has_loop & (stack.k0 * np.minimum(index, 3) * sizes < _SMALL)
     small &= stack.k0 * index * sizes < 10 * _SMALL
     return small[body], float(sizes[small].min(initial=mesh.extent))

@@ -1,11 +1,14 @@
 """The mesh as users see it."""
 
 from .._model import media
-from .._model.antenna import Antenna
+from .._model.antenna import Antenna, parts_of
 from .._model.media import Medium
 from .._model.parts import Parts
+from .._model.sheets import metal_of, shape_of
 from .._support import arguments as check
+from .._support.arguments import Floats, Indices
 from .._support.errors import ModelError
+from .._support.shown import Shown
 from .discretisation import Discretisation
 from .geometry import Geometry
 
@@ -28,53 +31,65 @@ class Mesh:
     ) -> None:
         if not isinstance(antenna, Antenna):
             raise ModelError(f"the first argument must be an hs.Antenna, not {antenna!r}")
-        self._medium, self.frequency = media.checked(medium), check.frequency(frequency)
+        medium, frequency = media.checked(medium), check.frequency(frequency)
         refine = check.positive(refine, "refine")
         if refine < 0.5:
             raise ModelError(f"refine={refine:g} is too coarse to follow a wave; use 0.5 or more")
-        geometry = Geometry(antenna._parts(), media.stack_of(medium, self.frequency))
-        self._show(Discretisation.of(geometry, refine))
-
-    def _show(self, inner: Discretisation) -> None:
-        self._inner, segments, triangles = inner, inner.segments, inner.triangles
-        self.start, self.stop, self.length = segments.start, segments.stop, segments.length
-        self.radius, self.wire = segments.radius, segments.wire
-        self.basis_segments, self.basis_ends = inner.halves // 2, inner.halves & 1
-        self.basis_signs = inner.signs
-        self.vertices, self.triangles = triangles.vertices, triangles.numbers
-        self.sheet = triangles.sheet
+        self._elements = Discretisation.of(Geometry(parts_of(antenna), medium, frequency), refine)
 
     def __repr__(self) -> str:
-        triangles = f"{len(self.triangles)} triangles, " if len(self.triangles) else ""
-        return f"<Mesh: {len(self.length)} segments, {triangles}{self.unknowns} unknowns>"
+        segments, triangles = len(self._elements.segments), len(self._elements.triangles)
+        counts = f"{segments} segments, " + f"{triangles} triangles, " * bool(triangles)
+        return f"<Mesh: {counts}{self.unknowns} unknowns>"
+
+    frequency: Shown[float] = Shown("_elements.geometry.frequency")
+    unknowns: Shown[int] = Shown("_elements.unknowns")
+    start: Shown[Floats] = Shown("_elements.segments.start")
+    stop: Shown[Floats] = Shown("_elements.segments.stop")
+    length: Shown[Floats] = Shown("_elements.segments.length")
+    radius: Shown[Floats] = Shown("_elements.segments.radius")
+    wire: Shown[Indices] = Shown("_elements.segments.wire")
+    basis_signs: Shown[Floats] = Shown("_elements.signs")
+    vertices: Shown[Floats] = Shown("_elements.triangles.vertices")
+    triangles: Shown[Indices] = Shown("_elements.triangles.numbers")
+    sheet: Shown[Indices] = Shown("_elements.triangles.sheet")
 
     @property
-    def unknowns(self) -> int:
-        return self._inner.unknowns
+    def basis_segments(self) -> Indices:
+        return self._elements.halves // 2
 
-    def _with(self, inner: Discretisation) -> "Mesh":
-        """The same model on other elements."""
-        other = object.__new__(Mesh)
-        other._medium, other.frequency = self._medium, self.frequency
-        other._show(inner)
-        return other
+    @property
+    def basis_ends(self) -> Indices:
+        return self._elements.halves & 1
 
-    def _suits(self, antenna: Antenna, medium: Medium) -> bool:
-        """Whether only sources, loads' values or networks' values differ from what was meshed."""
-        meshed = self._inner.geometry.parts
-        return medium == self._medium and _places(antenna._parts()) == _places(meshed)
+
+class Refined(Mesh):
+    """A mesh on elements that the solver chose."""
+
+    def __init__(self, elements: Discretisation) -> None:
+        self._elements = elements
+
+
+def elements_of(mesh: Mesh) -> Discretisation:
+    return mesh._elements  # noqa: SLF001
+
+
+def suits(mesh: Mesh, parts: Parts, medium: Medium) -> bool:
+    """Whether only sources, loads' values or networks' values differ from what was meshed."""
+    meshed = elements_of(mesh).geometry
+    return medium == meshed.medium and _places(parts) == _places(meshed.parts)
 
 
 def _places(parts: Parts) -> tuple[object, ...]:
     # Overlapping sheets were united if their losses were equal.
-    losses = [sheet._material for sheet in parts.sheets]
+    losses = [metal_of(sheet) for sheet in parts.sheets]
     return (
         [losses.index(loss) for loss in losses],
         [
             (wire.points, wire.radius, wire.segments, wire.jacket, wire.is_strip)
             for wire in parts.wires
         ],
-        [sheet._shape for sheet in parts.sheets],
+        [shape_of(sheet) for sheet in parts.sheets],
         [port.gap for port in parts.ports],
         [load.gap for load in parts.loads],
         [network.ends for network in parts.networks],

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,33 @@ from .._support.arguments import Floats, Point
 from .._support.errors import ModelError
 from . import curves as _curves
 from . import sheets as _sheets
-from .parts import Admittances, Gap, Impedance, Jacket, Line, Load, Network, Parts, Port, Wire
+from . import transforms
+from .parts import (
+    Admittances,
+    DeckRules,
+    Gap,
+    Impedance,
+    Jacket,
+    Line,
+    Load,
+    Network,
+    Parts,
+    Port,
+    Wire,
+)
 from .sheets import Sheet
+
+
+@dataclass
+class _Draft:
+    """`Parts`, while they are being added."""
+
+    wires: list[Wire] = field(default_factory=list)
+    sheets: list[Sheet] = field(default_factory=list)
+    ports: list[Port] = field(default_factory=list)
+    loads: list[Load] = field(default_factory=list)
+    networks: list[Line | Network] = field(default_factory=list)
+    slots: bool = False
 
 
 class Antenna:
@@ -25,32 +50,28 @@ class Antenna:
     """
 
     def __init__(self) -> None:
-        self._wires: list[Wire] = []
-        self._sheets: list[Sheet] = []
-        self._slots = False
-        self._ports: list[Port] = []
-        self._loads: list[Load] = []
-        self._networks: list[Line | Network] = []
+        self._draft = _Draft()
 
     def __repr__(self) -> str:
-        sheets = f"{len(self._sheets)} sheets, " if self._sheets else ""
-        kind = " of slots" if self._slots else ""
-        return f"<Antenna{kind}: {len(self._wires)} wires, {sheets}{len(self._ports)} ports>"
+        draft = self._draft
+        sheets = f"{len(draft.sheets)} sheets, " if draft.sheets else ""
+        kind = " of slots" if draft.slots else ""
+        return f"<Antenna{kind}: {len(draft.wires)} wires, {sheets}{len(draft.ports)} ports>"
 
     @property
     def wires(self) -> list[Floats]:
         """The points of each wire, shaped (point, 3)."""
-        return [np.array(wire.points) for wire in self._wires]
+        return [np.array(wire.points) for wire in self._draft.wires]
 
     @property
     def sheets(self) -> list[Sheet]:
         """Each sheet, with its `outline` and `holes` or its `vertices` and `triangles`."""
-        return list(self._sheets)
+        return list(self._draft.sheets)
 
     @property
     def ports(self) -> list[Gap]:
         """Where each port is."""
-        return [port.gap for port in self._ports]
+        return [port.gap for port in self._draft.ports]
 
     def add_wire(
         self,
@@ -70,7 +91,7 @@ class Antenna:
         `segments` overrides the automatic mesh. `conductivity` is in S/m, and
         `impedance_per_length` in Ω/m, fixed or a function of frequency. `name` is for messages.
         """
-        label = f"wire {len(self._wires)}" if name is None else str(name)
+        label = f"wire {len(self._draft.wires)}" if name is None else str(name)
         vertices = _polyline(points, label)
         if (radius is None) == (width is None):
             raise ModelError(f"{label} needs either radius= or, for a strip, width=")
@@ -93,8 +114,8 @@ class Antenna:
             )
         wire = Wire(vertices, radius, label, segments, conductivity, impedance_per_length, jacket)
         wire.is_strip = width is not None
-        self._wires.append(_slot(wire) if self._slots else wire)
-        return len(self._wires) - 1
+        self._draft.wires.append(transforms.slot(wire) if self._draft.slots else wire)
+        return len(self._draft.wires) - 1
 
     def add_curve(
         self,
@@ -108,18 +129,11 @@ class Antenna:
 
         The mesh follows the curve more closely as it is refined.
         """
-        label = options.get("name") or f"wire {len(self._wires)}"
+        label = options.get("name") or f"wire {len(self._draft.wires)}"
         if not callable(curve):
             raise ModelError(f"{label}: add_curve takes a function of t; for points use add_wire")
         start, stop = check.real(start, "start"), check.real(stop, "stop")
-        return self._add_sampled(_curves.sample(curve, start, stop, label), **options)
-
-    def _add_sampled(self, points: Floats, segments: int | None = None, **options: Any) -> int:
-        if segments is not None:
-            segments = check.count(segments, "segments= of a curve")
-        number = self.add_wire(points, **options)
-        self._wires[number] = replace(self._wires[number], smooth=True, segments=segments)
-        return number
+        return add_sampled(self, _curves.sample(curve, start, stop, label), **options)
 
     def add_sheet(
         self,
@@ -137,7 +151,7 @@ class Antenna:
         a line join. `sheet_impedance` is in Ω per square, fixed or a function of frequency.
         `conductivity` is in S/m; without a `thickness` the metal is many skin depths thick.
         """
-        label = f"sheet {len(self._sheets)}" if name is None else str(name)
+        label = f"sheet {len(self._draft.sheets)}" if name is None else str(name)
         sheet = _sheets.polygon(outline, holes, label)
         return self._add(_sheets.with_loss(sheet, sheet_impedance, conductivity, thickness))
 
@@ -156,13 +170,13 @@ class Antenna:
         Each row of `triangles` numbers three `vertices`. It is solved on these triangles, until
         `refine` splits them. The options are those of `add_sheet`.
         """
-        label = f"sheet {len(self._sheets)}" if name is None else str(name)
+        label = f"sheet {len(self._draft.sheets)}" if name is None else str(name)
         sheet = _sheets.surface(vertices, triangles, label)
         return self._add(_sheets.with_loss(sheet, sheet_impedance, conductivity, thickness))
 
     def _add(self, sheet: Sheet) -> int:
-        self._sheets.append(_opening(sheet) if self._slots else sheet)
-        return len(self._sheets) - 1
+        self._draft.sheets.append(transforms.opening(sheet) if self._draft.slots else sheet)
+        return len(self._draft.sheets) - 1
 
     def add_port(
         self,
@@ -183,15 +197,15 @@ class Antenna:
         With a `direction` the port is on a sheet: a band `gap` long in that direction, from edge to
         edge of the metal through `at`. By default it is as long as the metal is broad.
         """
-        label = f"port {len(self._ports)}"
+        label = f"port {len(self._draft.ports)}"
         if voltage is not None and current is not None:
             raise ModelError(f"{label} has both a voltage and a current; give one")
         if voltage is not None:
             voltage = check.phasor(voltage, f"the voltage of {label}")
         if current is not None:
             current = check.phasor(current, f"the current of {label}")
-        self._ports.append(Port(_gap(at, gap, wire, direction, label), voltage, current))
-        return len(self._ports) - 1
+        self._draft.ports.append(Port(_gap(at, gap, wire, direction, label), voltage, current))
+        return len(self._draft.ports) - 1
 
     def add_load(
         self,
@@ -207,9 +221,9 @@ class Antenna:
         `impedance` is in ohms: a number, an hs.SeriesRLC, an hs.ParallelRLC or any function of
         frequency. A load at a port is in series with it, and takes its gap unless given another.
         """
-        label = f"load {len(self._loads)}"
+        label = f"load {len(self._draft.loads)}"
         checked = _impedance(impedance, f"the impedance of {label}")
-        self._loads.append(Load(_gap(at, gap, wire, direction, label), checked))
+        self._draft.loads.append(Load(_gap(at, gap, wire, direction, label), checked))
 
     def add_line(
         self,
@@ -228,7 +242,7 @@ class Antenna:
         ends = self._end(first), self._end(second)
         if length is None:
             length = math.dist(*(e.at if isinstance(e, Gap) else self.ports[e].at for e in ends))
-        self._networks.append(
+        self._draft.networks.append(
             Line(
                 ends,
                 check.positive(z0, "a line's z0"),
@@ -244,14 +258,16 @@ class Antenna:
         `y` is its 2 × 2 admittance matrix in siemens, or a function of frequency that returns it.
         """
         ends = self._end(first), self._end(second)
-        self._networks.append(Network(ends, y if callable(y) else admittance_matrix(y).copy()))
+        self._draft.networks.append(
+            Network(ends, y if callable(y) else admittance_matrix(y).copy())
+        )
 
     def _end(self, end: int | Gap) -> int | Gap:
         if isinstance(end, Gap):
             return end
         if not isinstance(end, int | np.integer):
             raise ModelError(f"a network ends on a port's number or an hs.Gap, not on {end!r}")
-        return check.index(end, len(self._ports), "port")
+        return check.index(end, len(self._draft.ports), "port")
 
     def as_slots(self) -> "Antenna":
         """A copy whose shapes are openings in a perfectly conducting plane that fills z = 0.
@@ -259,11 +275,7 @@ class Antenna:
         A wire becomes a slot four radii wide. A port drives a current across its slot, and loads
         are in parallel. Shapes added to the copy are openings too.
         """
-        copy = self._copy()
-        copy._slots = True
-        copy._wires = [_slot(wire) for wire in self._wires]
-        copy._sheets = [_opening(sheet) for sheet in self._sheets]
-        return copy
+        return antenna_of(transforms.as_slots(parts_of(self)))
 
     def moved(self, offset: ArrayLike) -> "Antenna":
         """A copy, shifted by (dx, dy, dz)."""
@@ -285,77 +297,54 @@ class Antenna:
     def __add__(self, other: "Antenna") -> "Antenna":
         if not isinstance(other, Antenna):
             return NotImplemented
-        if self._slots != other._slots:
-            metal = other if self._slots else self
-            if names := [w.name for w in metal._wires] + [s.name for s in metal._sheets]:
-                raise ModelError(
-                    f"slots cannot be combined with metal, such as {names[0]}; add the two "
-                    "first and call as_slots() on the sum"
-                )
-        wires, ports = len(self._wires), len(self._ports)
-        second = other._with_gaps(
-            lambda gap: gap if gap.wire is None else replace(gap, wire=gap.wire + wires), ports
-        )
-        both = self._copy()
-        both._wires += [
-            replace(wire, name=f"wire {n + wires}") if wire.name == f"wire {n}" else wire
-            for n, wire in enumerate(other._wires)
-        ]
-        both._sheets += [
-            replace(sheet, name=f"sheet {n + len(self._sheets)}")
-            if sheet.name == f"sheet {n}"
-            else sheet
-            for n, sheet in enumerate(other._sheets)
-        ]
-        both._slots |= other._slots
-        both._ports += second._ports
-        both._loads += second._loads
-        both._networks += second._networks
-        return both
+        return antenna_of(transforms.joined(parts_of(self), parts_of(other)))
 
-    def _parts(self) -> Parts:
-        on_sheets = {port.gap.at: port.gap for port in self._ports if port.gap.direction}
-
-        def shared(gap: Gap) -> Gap:
-            """A load or network at a sheet's port takes from it whatever it does not state."""
-            port = on_sheets.get(gap.at)
-            if port is None or gap.wire is not None or gap.direction not in (None, port.direction):
-                return gap
-            return replace(port, width=gap.width or port.width)
-
-        whole = self._with_gaps(shared) if on_sheets else self
-        wires, sheets, ports = tuple(self._wires), tuple(self._sheets), tuple(self._ports)
-        return Parts(wires, sheets, ports, tuple(whole._loads), tuple(whole._networks), self._slots)
-
-    def _copy(self) -> "Antenna":
-        copy = Antenna()
-        copy._sheets, copy._slots = list(self._sheets), self._slots
-        copy._wires, copy._ports = list(self._wires), list(self._ports)
-        copy._loads, copy._networks = list(self._loads), list(self._networks)
-        return copy
-
-    def _with_gaps(self, change: Callable[[Gap], Gap], port_shift: int = 0) -> "Antenna":
-        def end(old: int | Gap) -> int | Gap:
-            return change(old) if isinstance(old, Gap) else old + port_shift
-
-        copy = self._copy()
-        copy._ports = [replace(port, gap=change(port.gap)) for port in self._ports]
-        copy._loads = [replace(load, gap=change(load.gap)) for load in self._loads]
-        copy._networks = [replace(n, ends=(end(n.ends[0]), end(n.ends[1]))) for n in self._networks]
-        return copy
+    def __copy__(self) -> "Antenna":
+        return antenna_of(parts_of(self))
 
     def _mapped(self, matrix: Floats, shift: Floats) -> "Antenna":
-        def image(points: ArrayLike) -> tuple[Point, ...]:
-            return tuple(map(tuple, (np.asarray(points) @ matrix.T + shift).tolist()))
+        return antenna_of(transforms.mapped(parts_of(self), matrix, shift))
 
-        def carried(gap: Gap) -> Gap:
-            direction = gap.direction and tuple((matrix @ gap.direction).tolist())
-            return replace(gap, at=image([gap.at])[0], direction=direction)
 
-        copy = self._with_gaps(carried)
-        copy._wires = [replace(wire, points=image(wire.points)) for wire in self._wires]
-        copy._sheets = [replace(s, vertices=s.vertices @ matrix.T + shift) for s in self._sheets]
-        return copy.as_slots() if self._slots else copy
+def _draft_of(antenna: Antenna) -> _Draft:
+    return antenna._draft  # noqa: SLF001
+
+
+def parts_of(antenna: Antenna) -> Parts:
+    """The antenna as it stands, for the later stages."""
+    draft = _draft_of(antenna)
+    shapes, gaps = (
+        (tuple(draft.wires), tuple(draft.sheets)),
+        (tuple(draft.ports), tuple(draft.loads)),
+    )
+    return transforms.sharing_bands(Parts(*shapes, *gaps, tuple(draft.networks), draft.slots))
+
+
+def antenna_of(parts: Parts) -> Antenna:
+    antenna = Antenna()
+    draft = _draft_of(antenna)
+    draft.wires, draft.sheets, draft.slots = list(parts.wires), list(parts.sheets), parts.slots
+    draft.ports, draft.loads = list(parts.ports), list(parts.loads)
+    draft.networks = list(parts.networks)
+    return antenna
+
+
+def add_sampled(
+    antenna: Antenna, points: Floats, segments: int | None = None, **options: Any
+) -> int:
+    """As `add_wire`, for points that sample a smooth curve."""
+    if segments is not None:
+        segments = check.count(segments, "segments= of a curve")
+    number = antenna.add_wire(points, **options)
+    wire = _draft_of(antenna).wires[number]
+    wire.smooth, wire.segments = True, segments
+    return number
+
+
+def add_from_deck(antenna: Antenna, points: ArrayLike, rules: DeckRules, **options: Any) -> None:
+    """As `add_wire`, with NEC's conventions."""
+    number = antenna.add_wire(points, **options)
+    _draft_of(antenna).wires[number].deck = rules
 
 
 def admittance_matrix(y: ArrayLike) -> check.Complexes:
@@ -383,35 +372,6 @@ def _polyline(points: Any, label: str) -> tuple[Point, ...]:
                 f"{check.show(vertices[n])}; remove or move one"
             )
     return vertices
-
-
-def _in_slot_plane(points: Floats, name: str) -> Floats:
-    heights = np.abs(points[:, 2])
-    if heights.max() > 1e-3 * _sheets.tolerance_of(points):
-        raise ModelError(
-            f"slots lie in z = 0, but {name} reaches {check.show(points[heights.argmax()])}; move "
-            "it into that plane"
-        )
-    return points * (1, 1, 0) + 0.0
-
-
-def _slot(wire: Wire) -> Wire:
-    for option in ("jacket", "conductivity", "impedance_per_length"):
-        if getattr(wire, option):
-            raise ModelError(
-                f"{wire.name} has {option}=, which a slot in a perfect conductor cannot; remove it"
-            )
-    points = _in_slot_plane(np.array(wire.points), wire.name)
-    return replace(wire, points=tuple(map(tuple, points.tolist())))
-
-
-def _opening(sheet: Sheet) -> Sheet:
-    if not sheet._is_perfect:
-        raise ModelError(
-            f"{sheet.name} has conductivity= or sheet_impedance=, which a slot in a perfect "
-            "conductor cannot; remove it"
-        )
-    return replace(sheet, vertices=_in_slot_plane(sheet.vertices, sheet.name))
 
 
 def _gap(at: Any, width: float | None, wire: int | None, direction: Any, label: str) -> Gap:

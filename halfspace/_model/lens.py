@@ -9,7 +9,10 @@ import numpy as np
 
 from .._support import arguments as check
 from .._support.errors import ModelError
+from .materials import Material
 from .media import HalfSpace
+
+_Substance = float | Material | HalfSpace
 
 
 @dataclass(frozen=True)
@@ -17,13 +20,13 @@ class Lens:
     """An extended hemisphere: a cylinder `extension` long below z = 0, and then a cap of `radius`.
 
     It is made of the lowest medium. `coatings` are (thickness, ε_r), from the cap outward, with a
-    HalfSpace in place of ε_r for a lossy one. `offset` is the model's origin, from the axis.
+    Material in place of ε_r for a lossy one. `offset` is the model's origin, from the axis.
     """
 
     radius: float
     extension: float
     _: KW_ONLY
-    coatings: Sequence[tuple[float, float | HalfSpace]] = ()
+    coatings: Sequence[tuple[float, _Substance]] = ()
     offset: tuple[float, float] = (0.0, 0.0)
 
     def __post_init__(self) -> None:
@@ -49,12 +52,12 @@ class Lens:
                 )
 
     @classmethod
-    def hyperhemispherical(cls, radius: float, eps_r: float | HalfSpace, **options: Any) -> "Lens":
+    def hyperhemispherical(cls, radius: float, eps_r: _Substance, **options: Any) -> "Lens":
         """With the extension radius/n, from which every ray seems to come from one point."""
         return cls(radius, check.positive(radius, "the lens's radius") / _index(eps_r), **options)
 
     @classmethod
-    def elliptical(cls, radius: float, eps_r: float | HalfSpace, **options: Any) -> "Lens":
+    def elliptical(cls, radius: float, eps_r: _Substance, **options: Any) -> "Lens":
         """With the extension at which the cap best fits the ellipse that makes the rays parallel.
 
         On that ellipse, n × (distance from the feed) − depth is constant. The extension is the one
@@ -75,24 +78,24 @@ class Lens:
             ).x
         return cls(radius, check.positive(radius, "the lens's radius") * extension, **options)
 
-    @property
-    def _centre(self) -> check.Floats:
-        return -np.array([*self.offset, self.extension])
 
-    def _coats(self, frequency: float) -> list[tuple[float, complex]]:
-        """Each coating's thickness and complex permittivity."""
-        return [
-            (d, _material(eps, "a coating").permittivity(frequency)) for d, eps in self.coatings
-        ]
+def centre_of(lens: Lens) -> check.Floats:
+    """Of its sphere."""
+    return -np.array([*lens.offset, lens.extension])
 
 
-def _material(eps_r: Any, what: str) -> HalfSpace:
-    if isinstance(eps_r, HalfSpace):
+def coats_of(lens: Lens, frequency: float) -> list[tuple[float, complex]]:
+    """Each coating's thickness and complex permittivity."""
+    return [(d, _material(eps, "a coating").permittivity(frequency)) for d, eps in lens.coatings]
+
+
+def _material(eps_r: Any, what: str) -> Material | HalfSpace:
+    if isinstance(eps_r, Material | HalfSpace):
         return eps_r
     if isinstance(eps_r, complex):
-        raise ModelError(f"{what} has a complex ε_r; give hs.HalfSpace(eps_r, loss_tangent=...)")
+        raise ModelError(f"{what} has a complex ε_r; give hs.Material(eps_r, loss_tangent=...)")
     try:
-        return HalfSpace(eps_r)
+        return Material(eps_r)
     except ModelError as error:
         raise ModelError(f"{what}: {error}") from None
 
@@ -112,7 +115,7 @@ def _pair(value: Any, rule: str) -> tuple[Any, Any]:
     return first, second
 
 
-def _coatings(coatings: Any) -> tuple[tuple[float, float | HalfSpace], ...]:
+def _coatings(coatings: Any) -> tuple[tuple[float, _Substance], ...]:
     rule = "coatings= must be a list of (thickness, ε_r), such as [(165e-6, 3.42)]"
     try:
         pairs = [_pair(coating, rule) for coating in coatings]

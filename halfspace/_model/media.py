@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from .._support import arguments as check
-from .._support.constants import C0, EPS0
+from .._support.constants import C0
 from .._support.errors import ModelError
+from .materials import Constants, Material, NamedMaterial
 from .stack import CONDUCTOR, Stack
 
 MOST_LAYERS = 100
@@ -22,47 +24,43 @@ class PerfectGround:
     """A perfect conductor in z < 0. A wire that ends at z = 0 is connected to it."""
 
 
-@dataclass(frozen=True)
-class HalfSpace:
-    """A non-magnetic material in z < 0.
+@dataclass(frozen=True, init=False)
+class HalfSpace(Constants):
+    """A material in z < 0, under air. Give an hs.Material, or its constants."""
 
-    With the time factor exp(+jωt) its relative permittivity is
-    eps_r (1 − j loss_tangent) − j sigma / (ω ε₀), with sigma in S/m.
-    """
+    if TYPE_CHECKING:
+        _material: Material = field(init=False)
 
-    eps_r: float
-    sigma: float = 0.0
-    _: KW_ONLY
-    loss_tangent: float = 0.0
-
-    def __post_init__(self) -> None:
-        if isinstance(self.eps_r, complex):
-            raise ModelError("eps_r must be real; give the loss as sigma= or loss_tangent=")
+    def __init__(
+        self, eps_r: float | Material, sigma: float = 0.0, *, loss_tangent: float = 0.0
+    ) -> None:
+        if not isinstance(eps_r, Material):
+            material = Material(eps_r, sigma, loss_tangent=loss_tangent)
+        elif sigma or loss_tangent:
+            raise ModelError("give hs.HalfSpace a material or its constants, and not both")
+        else:
+            material = eps_r
         for name in ("eps_r", "sigma", "loss_tangent"):
-            object.__setattr__(self, name, check.real(getattr(self, name), name))
-        if not 1 <= self.eps_r <= 1e6:
-            raise ModelError(f"eps_r must be from 1 (air) to 1e6, not {self.eps_r:g}")
-        for name in ("sigma", "loss_tangent"):
-            if getattr(self, name) < 0:
-                raise ModelError(
-                    f"{name} = {getattr(self, name):g} is a medium with gain; make it zero or more"
-                )
+            object.__setattr__(self, name, getattr(material, name))
+        object.__setattr__(self, "_material", material)
+
+    def __repr__(self) -> str:
+        return "HalfSpace" + repr(self.material).removeprefix("Material")
 
     @staticmethod
     def named(name: str) -> "HalfSpace":
-        """A common material, such as "average soil", "sea water" or "silicon".
+        """Of `Material.named`."""
+        return HalfSpace(Material.named(name))
 
-        It warns when used outside the frequencies for which its values hold.
-        """
-        key = str(name).lower().replace("_", " ").replace("-", " ")
-        if key not in MATERIALS:
-            raise ModelError(f"no medium is named {name!r}; choose from: {', '.join(MATERIALS)}")
-        return MATERIALS[key]
+    @property
+    def material(self) -> Material:
+        return self._material
 
-    def permittivity(self, frequency: float) -> complex:
-        """The complex relative permittivity at a frequency in hertz."""
-        omega = 2 * math.pi * check.frequency(frequency)
-        return complex(self.eps_r, -self.eps_r * self.loss_tangent - self.sigma / (omega * EPS0))
+    def __getattr__(self, name: str) -> Any:
+        # That of a named material shows its name and its band too.
+        if name not in ("name", "band"):
+            raise AttributeError(f"'HalfSpace' object has no attribute {name!r}")
+        return getattr(self.material, name)
 
     @property
     def critical_angle_deg(self) -> float:
@@ -70,33 +68,8 @@ class HalfSpace:
         return math.degrees(math.asin(self.eps_r**-0.5))
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Material(HalfSpace):
-    name: str
-    band: tuple[float, float]
-
-    def __repr__(self) -> str:
-        return f"HalfSpace.named({self.name!r})"
-
-
-# Sources are in docs/media.md.
-MATERIALS = {
-    material.name: material
-    for material in (
-        _Material(5, 0.001, name="very poor soil", band=(5e5, 3e7)),
-        _Material(13, 0.002, name="poor soil", band=(5e5, 3e7)),
-        _Material(13, 0.005, name="average soil", band=(5e5, 3e7)),
-        _Material(20, 0.0303, name="very good soil", band=(5e5, 3e7)),
-        _Material(80, 0.001, name="fresh water", band=(5e5, 3e7)),
-        _Material(81, 5, name="sea water", band=(1e3, 3e8)),
-        _Material(3.17, loss_tangent=1e-3, name="ice", band=(1e7, 3e9)),
-        _Material(3.83, name="quartz", band=(1e9, 1e12)),
-        _Material(11.7, 0.01, name="silicon", band=(1e10, 2e12)),
-        _Material(12.9, name="gaas", band=(1e9, 1e12)),
-    )
-}
-
-Material = FreeSpace | PerfectGround | HalfSpace
+# What can fill a layer. A HalfSpace there stands for its material.
+Filling = FreeSpace | PerfectGround | Material | HalfSpace
 
 
 @dataclass(frozen=True, init=False)
@@ -108,11 +81,11 @@ class Layers:
     which may be the last material or `above`.
     """
 
-    layers: tuple[tuple[float, Material], ...]
-    above: Material
+    layers: tuple[tuple[float, Filling], ...]
+    above: Filling
 
     def __init__(
-        self, layers: Iterable[tuple[float, Material]], above: Material | None = None
+        self, layers: Iterable[tuple[float, Filling]], above: Filling | None = None
     ) -> None:
         try:
             given = [(height, material) for height, material in layers]
@@ -122,11 +95,11 @@ class Layers:
             ) from None
         if not 1 <= len(given) <= MOST_LAYERS:
             raise ModelError(f"give from 1 to {MOST_LAYERS} layers, not {len(given)}")
-        above = FreeSpace() if above is None else _material(above, "above=")
-        rows: list[tuple[float, Material]] = []
+        above = FreeSpace() if above is None else _filling(above, "above=")
+        rows: list[tuple[float, Filling]] = []
         for n, (height, material) in enumerate(given):
             height = check.point((0.0, 0.0, height), f"the height of layer {n}")[2]
-            rows.append((height, _material(material, f"the material of layer {n}")))
+            rows.append((height, _filling(material, f"the material of layer {n}")))
             if n:
                 _require_room(n - 1, *rows[n - 1], height)
         if isinstance(above, PerfectGround) and isinstance(rows[0][1], PerfectGround):
@@ -135,15 +108,15 @@ class Layers:
         object.__setattr__(self, "above", above)
 
 
-def _material(value: object, what: str) -> Material:
-    if not isinstance(value, Material):
+def _filling(value: object, what: str) -> Filling:
+    if not isinstance(value, Filling):
         raise ModelError(
-            f"{what} must be hs.HalfSpace(...), hs.FreeSpace() or hs.PerfectGround(), not {value!r}"
+            f"{what} must be hs.Material(...), hs.FreeSpace() or hs.PerfectGround(), not {value!r}"
         )
     return value
 
 
-def _require_room(number: int, top: float, material: Material, bottom: float) -> None:
+def _require_room(number: int, top: float, material: Filling, bottom: float) -> None:
     if bottom > top:
         raise ModelError(
             f"layer {number + 1} begins at {bottom:g} m, above layer {number} at {top:g} m; list "
@@ -157,10 +130,15 @@ def _require_room(number: int, top: float, material: Material, bottom: float) ->
         )
 
 
-Medium = Material | Layers
+Medium = FreeSpace | PerfectGround | HalfSpace | Layers
 
 
 def checked(medium: object) -> Medium:
+    if isinstance(medium, Material):
+        raise ModelError(
+            "a material is no medium until it has a place; give hs.HalfSpace(material) to fill "
+            "z < 0, or hs.Layers"
+        )
     if not isinstance(medium, Medium):
         raise ModelError(
             "the medium must be hs.HalfSpace(...), hs.Layers(...), hs.FreeSpace() or "
@@ -174,14 +152,18 @@ def wavenumber(frequency: float) -> float:
     return 2 * math.pi * frequency / C0
 
 
-def _rows(medium: Medium) -> list[tuple[float, Material]]:
-    if isinstance(medium, Layers):
-        return [(math.inf, medium.above), *medium.layers]
-    return [(math.inf, FreeSpace()), (0.0, medium)]
+def strata(medium: Medium) -> list[tuple[float, FreeSpace | PerfectGround | Material]]:
+    """From the top down: where each begins, and what fills it."""
+    given: list[tuple[float, Filling]] = (
+        [(math.inf, medium.above), *medium.layers]
+        if isinstance(medium, Layers)
+        else [(math.inf, FreeSpace()), (0.0, medium)]
+    )
+    return [(top, each.material if isinstance(each, HalfSpace) else each) for top, each in given]
 
 
-def _permittivity(material: Material, frequency: float) -> complex:
-    if not isinstance(material, HalfSpace):
+def _permittivity(material: FreeSpace | PerfectGround | Material, frequency: float) -> complex:
+    if not isinstance(material, Material):
         return CONDUCTOR if isinstance(material, PerfectGround) else 1 + 0j
     eps = material.permittivity(frequency)
     if abs(eps) > 1e16:
@@ -193,7 +175,7 @@ def _permittivity(material: Material, frequency: float) -> complex:
 
 
 def stack_of(medium: Medium, frequency: float) -> Stack:
-    rows = _rows(medium)
+    rows = strata(medium)
     eps = [_permittivity(material, frequency) for _, material in rows]
     return Stack.merged(wavenumber(frequency), [height for height, _ in rows[1:]], eps)
 
@@ -212,8 +194,8 @@ def outside_band(medium: Medium, lowest: float, highest: float) -> list[str]:
     """A warning for each named material that is used where its values do not hold."""
     return [
         f"the values for {material.name} hold from {material.band[0]:g} to {material.band[1]:g} "
-        "Hz; outside that band, give hs.HalfSpace your own eps_r and sigma"
-        for material in dict.fromkeys(material for _, material in _rows(medium))
-        if isinstance(material, _Material)
+        "Hz; outside that band, give hs.Material your own eps_r and sigma"
+        for material in dict.fromkeys(material for _, material in strata(medium))
+        if isinstance(material, NamedMaterial)
         and (lowest < material.band[0] or highest > material.band[1])
     ]

@@ -16,8 +16,12 @@ Impedance = complex | Callable[[float], complex]
 Admittances = ArrayLike | Callable[[float], ArrayLike]
 
 
+class SmoothImpedance:
+    """A function of frequency that a sweep may trust between its samples."""
+
+
 @dataclass(frozen=True, kw_only=True)
-class _RLC:
+class _RLC(SmoothImpedance):
     resistance: float | None = None
     inductance: float | None = None
     capacitance: float | None = None
@@ -77,8 +81,9 @@ class Jacket:
         if check.real(self.eps_r, "a jacket's eps_r") < 1:
             raise ModelError(f"a jacket's eps_r must be at least 1, not {self.eps_r:g}")
 
-    def _permittivity(self, k0: float) -> complex:
-        return complex(self.eps_r, -self.sigma * ETA0 / k0)
+
+def jacket_permittivity(jacket: Jacket, k0: float) -> complex:
+    return complex(jacket.eps_r, -jacket.sigma * ETA0 / k0)
 
 
 @dataclass(frozen=True)

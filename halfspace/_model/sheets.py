@@ -69,21 +69,22 @@ class Sheet:
     def _rings(self) -> list[Floats]:
         return np.split(self.vertices, self._hole_starts)
 
-    @property
-    def _material(self) -> tuple[object, ...]:
-        """Equal for sheets of the same impedance at every frequency."""
-        one_face = self._closed and self.conductivity is not None
-        return self.sheet_impedance, self.conductivity, self.thickness, one_face
 
-    @property
-    def _is_perfect(self) -> bool:
-        return self.sheet_impedance == 0 and self.conductivity is None
+def rings_of(sheet: Sheet) -> list[Floats]:
+    """A polygon's outline, and then its holes. A surface has none."""
+    return [] if sheet.outline is None else [sheet.outline, *sheet.holes]
 
-    @property
-    def _shape(self) -> tuple[object, ...]:
-        """Equal for sheets of the same geometry."""
-        triangles = None if self.triangles is None else self.triangles.tobytes()
-        return self.vertices.tobytes(), triangles, self._hole_starts
+
+def metal_of(sheet: Sheet) -> tuple[object, ...]:
+    """Equal for sheets of the same impedance at every frequency."""
+    one_face = sheet.conductivity is not None and sheet._closed  # noqa: SLF001
+    return sheet.sheet_impedance, sheet.conductivity, sheet.thickness, one_face
+
+
+def shape_of(sheet: Sheet) -> tuple[object, ...]:
+    """Equal for sheets of the same geometry."""
+    triangles = None if sheet.triangles is None else sheet.triangles.tobytes()
+    return sheet.vertices.tobytes(), triangles, *map(len, sheet.holes)
 
 
 def tolerance_of(points: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Any medium at one frequency: flat regions, each of one permittivity."""
+"""Any medium at one frequency: flat layers, each of one permittivity."""
 
 import math
 from dataclasses import dataclass
@@ -16,9 +16,9 @@ TRANSPARENT_LOSS_TANGENT = 0.01
 
 @dataclass(frozen=True)
 class Stack:
-    """Region n has `eps[n]`, and lies between `heights[n − 1]` above and `heights[n]` below.
+    """Layer n has `eps[n]`, and lies between `heights[n − 1]` above and `heights[n]` below.
 
-    Neighbours differ, and only the first and the last region can be conductors.
+    Neighbours differ, and only the first and the last layer can be conductors.
     """
 
     k0: float
@@ -51,26 +51,26 @@ class Stack:
 
     @property
     def has_layers(self) -> bool:
-        """Whether any region has both a top and a bottom, and so can guide a wave."""
+        """Whether any layer has both a top and a bottom, and so can guide a wave."""
         return len(self.heights) > 1
 
     def is_open(self, below: bool) -> bool:
-        """Whether the outermost region on that side has a far field."""
+        """Whether the outermost layer on that side has a far field."""
         eps = self.eps[-1 if below else 0]
         return eps != CONDUCTOR and -eps.imag <= TRANSPARENT_LOSS_TANGENT * eps.real
 
-    def top(self, region: int) -> float:
-        return self.heights[region - 1] if region else math.inf
+    def top(self, layer: int) -> float:
+        return self.heights[layer - 1] if layer else math.inf
 
-    def bottom(self, region: int) -> float:
-        return self.heights[region] if region < len(self.heights) else -math.inf
+    def bottom(self, layer: int) -> float:
+        return self.heights[layer] if layer < len(self.heights) else -math.inf
 
-    def region(self, height: float) -> int:
-        """An interface belongs to the region above it, unless that is a conductor."""
+    def layer_at(self, height: float) -> int:
+        """An interface belongs to the layer above it, unless that is a conductor."""
         number = sum(height < level for level in self.heights)
         return 1 if self.eps[number] == CONDUCTOR and height == self.heights[0] else number
 
-    def regions(self, heights: Floats) -> Indices:
+    def layers_at(self, heights: Floats) -> Indices:
         numbers = np.searchsorted(np.negative(self.heights), -heights)
         if self.eps[0] == CONDUCTOR:
             return np.where(heights == self.heights[0], 1, numbers)
@@ -97,14 +97,14 @@ class Stack:
         last = sum(level > 0 for level in self.heights)
         return Stack(self.k0, (*self.heights[:last], 0.0), (*self.eps[: last + 1], CONDUCTOR))
 
-    def static_image(self, region: int, below: bool, scale: float) -> complex:
-        """Γ, where a charge has an image of −Γ in all that is on one side of its region.
+    def static_image(self, layer: int, below: bool, scale: float) -> complex:
+        """Γ, where a charge has an image of −Γ in all that is on one side of its layer.
 
         Through thin layers that depends on the distance, `scale`, over which the charge varies.
         """
         way = 1 if below else -1
         image, outermost = 0j, len(self.heights) if below else 0
-        for n in range(outermost, region, -way):
+        for n in range(outermost, layer, -way):
             own, other = self.eps[n - way], self.eps[n]
             fresnel = (other - own) / (other + own) if other else 1
             beyond = image * math.exp(-2 * (self.top(n) - self.bottom(n)) / scale)

@@ -1,1 +1,1 @@
-"""One solve, from its arguments to what users read off it."""
+"""What users read of one solve, and the estimate of its error."""

@@ -1,251 +1,74 @@
-"""An antenna's beam outside a lens."""
+"""What users read of an antenna's beam outside a lens."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING
+from typing import Generic, TypeVar
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from .._fields import lens_rays as _rays
-from .._fields.lens_gaussian import Gaussian, best_gaussian
-from .._fields.lens_pattern import Pattern
-from .._fields.values import FarField
-from .._green import plane_waves as _plane_waves
-from .._model import media as _media
 from .._model.lens import Lens
-from .._model.stack import TRANSPARENT_LOSS_TANGENT
-from .._support import arguments as check
-from .._support import threads as _threads
-from .._support.constants import C0
-from .._support.errors import ModelError, warn
-from .._support.lazy import cached_property
-from .lobe import Lobe, Sky
-from .pattern import Radiating
+from .._support.arguments import Point
+from .._support.errors import warn
+from .._support.shown import Shown
+from .lobe import Lobe
+from .optics import Budget, Optics
+from .pattern import Radiating, stage_of
+from .solved import Solved
 
-if TYPE_CHECKING:
-    from .solution import Solution
-
-# Diameters, in free-space wavelengths.
-_SMALLEST, _LARGEST = 5, 400
-# The mean phase error over a disc at the usual far-field distance, 2D²/λ.
-_MOST_PHASE_ERROR = math.pi / 16
-_MOST_REFLECTED = 0.4
-_LOUDEST_ECHO = 0.1
-_POWER_RTOL = 5e-3
+_Feed = TypeVar("_Feed", bound=Radiating[Solved])
 
 
-@dataclass(frozen=True)
-class Budget:
-    """Where the input power goes, as shares of it.
-
-    `transmitted` leaves the cap, `reflected` is turned back at it, and `side` meets the cylinder.
-    `absorbed` is taken by the lens and its coatings. `air` leaves from the antenna's other side,
-    `loss` goes to loads and metal, and `substrate` is absorbed or guided away near the antenna.
-    """
-
-    transmitted: float
-    reflected: float
-    side: float
-    absorbed: float
-    air: float
-    loss: float
-    substrate: float
-
-    def __repr__(self) -> str:
-        return f"Budget({', '.join(f'{name}={x:.4f}' for name, x in asdict(self).items())})"
-
-
-class Beam(Radiating):
+class Beam(Radiating[Optics], Generic[_Feed]):
     """What `Solution.through` returns. `transmitted` is the rays' share of the input power that
     leaves the cap, and `warnings` holds the solution's and the lens's."""
 
-    def __init__(self, solution: "Solution", lens: Lens, refine: float = 1) -> None:
-        self._density = check.real(refine, "refine")
-        if not 1 <= self._density <= 8:
-            raise ModelError(f"a lens's refine= must be from 1 to 8, not {self._density:g}")
-        self.solution, self.lens, self.frequency = solution._detached(), lens, solution.frequency
-        self._input = solution.power.input
-        self._feed, spread = _feed_of(self.solution, lens)
-        self._cap = _rays.trace(self._feed, lens, self._density)
-        self.transmitted = self._cap.transmitted / self._input
-        doubts = tuple(self._doubts(spread))
-        self.warnings = (*solution.warnings, *doubts)
+    def __init__(self, solution: _Feed, lens: Lens, refine: float = 1) -> None:
+        optics = Optics(stage_of(solution).detached(), lens, refine)
+        doubts = tuple(optics.doubts())
+        super().__init__(optics, (*solution.warnings, *doubts))
+        self._solution = type(solution)(optics.solved, solution.warnings)
         for message in doubts:
             warn(message)
 
     def __repr__(self) -> str:
         return (
-            f"<Beam at {self.frequency:g} Hz from a lens {self._wavelengths:.3g} wavelengths "
+            f"<Beam at {self.frequency:g} Hz from a lens {self._stage.wavelengths:.3g} wavelengths "
             f"across: {self.transmitted:.1%} transmitted>"
         )
 
-    def far_field(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> FarField:
-        """What the cap radiates, with θ = 180° ahead of it. Gain is over the ports' input power."""
-        theta, phi = _plane_waves.angles(theta_deg, phi_deg)
-        field = self._pattern.field(np.radians(theta).ravel(), np.radians(phi).ravel())
-        field, index = field.reshape(2, *theta.shape), np.ones(theta.shape)
-        return FarField(theta, phi, field, index, self._input, self._radiated)
+    lens: Shown[Lens] = Shown("_stage.lens")
+    transmitted: Shown[float] = Shown("_stage.transmitted")
+    budget: Shown[Budget] = Shown("_stage.budget")
+    gaussicity: Shown[float] = Shown(
+        "_stage.gaussian.gaussicity",
+        "The share of the beam's power that the best-fitting Gaussian beam holds.",
+    )
+    waist: Shown[float] = Shown(
+        "_stage.gaussian.waist",
+        "That beam's least radius, where its field falls to 1/e, in metres.",
+    )
+    waist_position: Shown[Point] = Shown(
+        "_stage.gaussian.position",
+        "Where that waist is, or seems to be from outside, in the model's coordinates.",
+    )
+
+    @property
+    def solution(self) -> _Feed:
+        return self._solution
 
     def main_lobe(self, into: str | None = None) -> Lobe:
         """The beam's highest gain, with its direction, beamwidths and side lobes."""
-        return self._lobe if into is None else super().main_lobe(into)
+        return self._stage.lobe if into is None else super().main_lobe(into)
 
     @property
     def directivity_dbi(self) -> float:
         """At the peak, over the power that the cap radiates."""
-        return self._lobe.gain_dbi + 10 * math.log10(self._input / self._radiated())
+        optics = self._stage
+        return optics.lobe.gain_dbi + 10 * math.log10(optics.solved.flow.input / optics.radiated())
 
     @property
     def aperture_efficiency(self) -> float:
         """The directivity over that of a uniform disc as wide as the lens, (k₀R)²."""
-        return 10 ** (self.directivity_dbi / 10) / (math.pi * self._wavelengths) ** 2
-
-    @property
-    def gaussicity(self) -> float:
-        """The share of the beam's power that the best-fitting Gaussian beam holds."""
-        return self._gaussian.gaussicity
+        return 10 ** (self.directivity_dbi / 10) / (math.pi * self._stage.wavelengths) ** 2
 
     @property
     def gaussian_coupling(self) -> float:
-        """The share of the input power that goes into that beam: gaussicity × transmitted."""
+        """The share of the input power that goes into the best beam: gaussicity × transmitted."""
         return self.gaussicity * self.transmitted
-
-    @property
-    def waist(self) -> float:
-        """That beam's least radius, where its field falls to 1/e, in metres."""
-        return self._gaussian.waist
-
-    @property
-    def waist_position(self) -> check.Point:
-        """Where that waist is, or seems to be from outside, in the model's coordinates."""
-        return self._gaussian.position
-
-    @cached_property
-    def budget(self) -> Budget:
-        cap, side, power = self._cap, self._side, self.solution.power
-        absorbed = max(cap.launched - cap.transmitted - cap.reflected, 0)
-        rest = max(power.input - power.loss - power.air - cap.launched - side, 0)
-        watts = cap.transmitted, cap.reflected, side, absorbed, power.air, power.loss, rest
-        return Budget(*(float(each / power.input) for each in watts))
-
-    @property
-    def _wavelengths(self) -> float:
-        return 2 * self.lens.radius * self.frequency / C0
-
-    @property
-    def _sky(self) -> Sky:
-        resolution = math.degrees(1 / self._wavelengths)
-        # About the z axis, the pattern has few harmonics however large the lens.
-        around = None if any(self.lens.offset) else max(180 / self._pattern.most, resolution)
-        return Sky(resolution, upper=False, azimuth_resolution_deg=around)
-
-    @cached_property
-    def _pattern(self) -> Pattern:
-        threads = _threads.count(self.solution._currents.threads)
-        return Pattern(self._cap, self.lens, self._feed.k0, self._density, threads)
-
-    @cached_property
-    def _lobe(self) -> Lobe:
-        return super().main_lobe()
-
-    @cached_property
-    def _gaussian(self) -> Gaussian:
-        return best_gaussian(self._pattern)
-
-    @cached_property
-    def _watts(self) -> float:
-        return self._pattern.power()
-
-    def _radiated(self) -> float:
-        return self._watts
-
-    @cached_property
-    def _side(self) -> float:
-        return _rays.spilt(self._feed, self.lens, self._density)
-
-    def _doubts(self, spread: float) -> Iterator[str]:
-        feed, lens, cap = self._feed, self.lens, self._cap
-        if feed.index == 1:
-            yield "the lowest medium is air, and so is the lens; solve on the lens's material"
-        if self._wavelengths < _SMALLEST:
-            yield (
-                f"the lens is only {self._wavelengths:.2g} wavelengths across, and rays mislead "
-                f"below about {_SMALLEST}; take the beam as a rough guide"
-            )
-        nearest = math.hypot(lens.radius - math.hypot(*lens.offset), lens.extension)
-        error = feed.k0 * feed.index * spread**2 / (2 * nearest)
-        if error > _MOST_PHASE_ERROR:
-            yield (
-                f"the feed is too large to be a point for this lens: its currents lie {spread:.3g} "
-                f"m (rms) from the origin, which puts the rays' phase {math.degrees(error):.0f}° "
-                "out. Centre the antenna on the origin and move it with offset=, or use a larger "
-                "lens"
-            )
-        reflected, echo = cap.reflected / self._input, abs(cap.echo) / self._input
-        if reflected > _MOST_REFLECTED or echo > _LOUDEST_ECHO:
-            focused = f", and focuses an echo of {20 * math.log10(echo + 1e-30):.0f} dB on the feed"
-            yield (
-                f"the cap reflects {reflected:.0%} of the input power"
-                f"{focused * (echo > _LOUDEST_ECHO)}. Reflections are not followed, so the "
-                "impedance on the flat half-space is doubtful, and the side lobes too; add a "
-                "matching coating, or change the extension"
-            )
-        # Rays that are spaced for the lens miss a lobe only if its source is about as wide.
-        if len(_media.stack_of(self.solution.medium, self.frequency).heights) > 1:
-            caught = (cap.launched + self._side) / self.solution.power.dielectric
-            if not abs(caught - 1) < _POWER_RTOL:
-                yield (
-                    f"the rays hold {caught:.1%} of the power that goes down. The layers leak a "
-                    "wave far from the feed, which is then no point, so the beam is unsure; thin "
-                    "the layers that guide it"
-                )
-
-
-def _feed_of(solution: "Solution", lens: Lens) -> tuple[_rays.Feed, float]:
-    """The feed, and the rms distance of its currents from the origin."""
-    if not isinstance(lens, Lens):
-        raise ModelError(f"through() takes an hs.Lens(radius, extension), not {lens!r}")
-    medium, frequency = solution.medium, solution.frequency
-    if not _media.is_transparent(medium, frequency):
-        raise ModelError(
-            f"the lens is made of the lowest medium, and {medium!r} is not transparent; give it a "
-            f"material with a loss tangent of {TRANSPARENT_LOSS_TANGENT:g} at most"
-        )
-    if not solution.power.input > 0:
-        raise ModelError(f"there is no beam, as the input power is {solution.power.input:.3g} W")
-    across = 2 * lens.radius * frequency / C0
-    if across > _LARGEST:
-        raise ModelError(
-            f"the lens is {across:.3g} wavelengths across, and {_LARGEST} is the most; check that "
-            "its radius is in metres"
-        )
-    radiator = solution._currents.radiator
-    distances = np.linalg.norm(radiator.points + radiator.centre, axis=1)
-    strength = np.linalg.norm(radiator.moments, axis=1)
-    spread = math.sqrt(strength @ distances**2 / strength.sum())
-    if spread > lens.radius:
-        raise ModelError(
-            f"the antenna does not fit on the lens: its currents lie {spread:.3g} m (rms) from the "
-            f"origin, and the radius is {lens.radius:g} m. Centre it, or use a larger lens"
-        )
-    stack = _media.stack_of(medium, frequency)
-    if stack.heights and -stack.heights[-1] > lens.extension + 0.01 * lens.radius:
-        raise ModelError(
-            f"the layers reach {-stack.heights[-1]:g} m below z = 0, into the lens's cap; the "
-            f"extension, {lens.extension:g} m, is measured from z = 0 and must include them"
-        )
-    # Waves that bounce in the layers seem to come from the feed's images.
-    thickness = max(map(abs, stack.heights), default=0.0)
-    reach = min(float(distances.max()) + 2 * thickness, 2 * lens.radius)
-    return _rays.Feed(_FieldOf(solution), stack.k0, stack.eps[-1], reach), spread
-
-
-@dataclass(frozen=True)
-class _FieldOf:
-    solution: "Solution"
-
-    def __call__(self, theta_deg: check.Floats, phi_deg: check.Floats) -> check.Complexes:
-        far = self.solution.far_field(theta_deg, phi_deg)
-        return np.array([far.e_theta, far.e_phi])

@@ -83,6 +83,13 @@ class Sky:
 
 
 @dataclass(frozen=True)
+class Extent:
+    # The beam covers the z axis, so that azimuth says little of it.
+    is_axial: bool = False
+    has_back: bool = True
+
+
+@dataclass(frozen=True)
 class Lobe:
     """The peak of a pattern, and the figures that are measured from it.
 
@@ -101,9 +108,7 @@ class Lobe:
     cross_beamwidth_deg: float
     front_to_back_db: float
     side_lobe_db: float
-    # The beam covers the z axis, so that azimuth says little of it.
-    _axial: bool = field(default=False, repr=False)
-    _has_back: bool = field(default=True, repr=False)
+    _extent: Extent = field(default=Extent(), repr=False)
 
     @property
     def takeoff_deg(self) -> float:
@@ -111,24 +116,31 @@ class Lobe:
         return 90 - self.theta_deg
 
     def __repr__(self) -> str:
-        return f"<Lobe: {'; '.join(f'{name} {value}' for name, value in self._rows())}>"
+        return f"<Lobe: {'; '.join(f'{name} {value}' for name, value in in_words(self))}>"
 
-    def _rows(self) -> list[tuple[str, str]]:
-        """The figures that mean something for this lobe, in words."""
-        rows = [("gain", f"{self.gain_dbi:.2f} dBi at {self._direction()}")]
-        if not self._axial and self.theta_deg < 90:
-            rows.append(("take-off", f"{self.takeoff_deg:.1f}°"))
-        other = f"{self.azimuth_beamwidth_deg:.1f}° in azimuth"
-        if self._axial:
-            other = f"{self.cross_beamwidth_deg:.1f}° across"
-        rows.append(("beamwidth", f"{self.elevation_beamwidth_deg:.1f}° in elevation, {other}"))
-        if self._has_back:
-            rows.append(("front-to-back", f"{round(self.front_to_back_db, 1) + 0:.1f} dB"))
-        side = f"{round(self.side_lobe_db, 1) + 0:.1f} dB" if self.side_lobe_db > -math.inf else ""
-        return [*rows, ("side lobe", side or "none")]
 
-    def _direction(self) -> str:
-        return f"θ = {self.theta_deg:.1f}°, φ = {round(self.phi_deg, 1) % 360:.1f}°"
+def extent_of(lobe: Lobe) -> Extent:
+    return lobe._extent  # noqa: SLF001
+
+
+def in_words(lobe: Lobe) -> list[tuple[str, str]]:
+    """The figures that mean something for this lobe, in words."""
+    extent = extent_of(lobe)
+    rows = [("gain", f"{lobe.gain_dbi:.2f} dBi at {direction_in_words(lobe)}")]
+    if not extent.is_axial and lobe.theta_deg < 90:
+        rows.append(("take-off", f"{lobe.takeoff_deg:.1f}°"))
+    other = f"{lobe.azimuth_beamwidth_deg:.1f}° in azimuth"
+    if extent.is_axial:
+        other = f"{lobe.cross_beamwidth_deg:.1f}° across"
+    rows.append(("beamwidth", f"{lobe.elevation_beamwidth_deg:.1f}° in elevation, {other}"))
+    if extent.has_back:
+        rows.append(("front-to-back", f"{round(lobe.front_to_back_db, 1) + 0:.1f} dB"))
+    side = f"{round(lobe.side_lobe_db, 1) + 0:.1f} dB" if lobe.side_lobe_db > -math.inf else ""
+    return [*rows, ("side lobe", side or "none")]
+
+
+def direction_in_words(lobe: Lobe) -> str:
+    return f"θ = {lobe.theta_deg:.1f}°, φ = {round(lobe.phi_deg, 1) % 360:.1f}°"
 
 
 def along(cut: str, theta_deg: float, phi_deg: float, angle_deg: Floats) -> tuple[Floats, Floats]:
@@ -186,8 +198,7 @@ def find(gain: Gain, sky: Sky) -> Lobe:
         cross,
         float(-_decibels(levels[0 if both else 1] / peak)) + 0,
         float(_decibels(min(side / peak, 1))),
-        axial,
-        both or not axial,
+        Extent(axial, both or not axial),
     )
 
 
@@ -232,7 +243,7 @@ class _Grid:
             level = self.values.flat[peaks[0]]
             if found and level < _DIP**2 * self.values.flat[found[0]]:
                 break
-            labels = self._regions(level * _DIP)
+            labels = self._areas(level * _DIP)
             # What is joined at this level is joined at any lower one.
             joined = np.isin(labels[peaks], labels[own]) & (labels[peaks] > 0)
             decided = self.values.flat[peaks] >= level * (1 - 0.02)
@@ -247,8 +258,8 @@ class _Grid:
         cells = (rows[:, None] * len(self.phi) + columns).ravel()
         return int(cells[self.values.flat[cells].argmax()])
 
-    def _regions(self, level: float) -> Indices:
-        """For each cell, a number for its connected region above a level, or else 0."""
+    def _areas(self, level: float) -> Indices:
+        """For each cell, a number for its connected area above a level, or else 0."""
         from scipy import ndimage
 
         above = self.values >= level

@@ -2,37 +2,53 @@
 
 import math
 import os
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._fields.currents import Currents
+from .._fields.currents import Distribution
 from .._fields.values import FarField
 from .._support.constants import C0
+from .._support.shown import Shown
 from . import lobe as _lobe
 from . import pattern_files as _files
 from .lobe import Lobe, Sky
 
 
-class Radiating:
-    """A subclass has a `frequency`, `warnings`, a `far_field` and a `_sky`."""
-
-    frequency: float
-    warnings: tuple[str, ...]
+class Emitter(Protocol):
+    @property
+    def frequency(self) -> float: ...
 
     @property
-    def _sky(self) -> Sky:
-        raise NotImplementedError
+    def sky(self) -> Sky: ...
+
+    def far_field(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> FarField: ...
+
+
+Stage = TypeVar("Stage", bound=Emitter, covariant=True)
+
+
+class Radiating(Generic[Stage]):
+    """What users hold of a `Stage`, with the `warnings` that were issued of it."""
+
+    def __init__(self, stage: Stage, warnings: tuple[str, ...]) -> None:
+        self._stage, self._warnings = stage, warnings
+
+    frequency: Shown[float] = Shown("_stage.frequency")
+    warnings: Shown[tuple[str, ...]] = Shown("_warnings")
 
     def far_field(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> FarField:
-        raise NotImplementedError
+        """θ runs from +z, so 180° looks into the material, or ahead of a lens. The angles
+        broadcast, and gain is over the ports' input power."""
+        return self._stage.far_field(theta_deg, phi_deg)
 
     def main_lobe(self, into: str | None = None) -> Lobe:
         """The highest gain in any direction, with its beamwidths, back and side lobes.
 
         `into="air"` keeps to z > 0, and `into="dielectric"` to z < 0.
         """
-        return _lobe.find(lambda *angles: self.far_field(*angles).gain, self._sky.only(into))
+        return _lobe.find(lambda *angles: self.far_field(*angles).gain, self._stage.sky.only(into))
 
     def write_pattern(
         self,
@@ -48,11 +64,15 @@ class Radiating:
         `turn_over` turns the antenna 180° about x first, so that a beam along −z is along +z.
         """
         hertz, angles = np.array([self.frequency]), (theta_deg, phi_deg)
-        _files.write(path, hertz, self.far_field, self._sky, angles, turn_over, self.warnings)
+        _files.write(path, hertz, self.far_field, self._stage.sky, angles, turn_over, self.warnings)
 
 
-def sky_of(currents: Currents) -> Sky:
-    stack, radiator = currents.surroundings.stack, currents.radiator
+def stage_of(source: Radiating[Stage]) -> Stage:
+    return source._stage  # noqa: SLF001
+
+
+def sky_of(currents: Distribution) -> Sky:
+    stack, radiator = currents.regions.stack, currents.radiator
     upper, lower = stack.is_open(below=False), stack.is_open(below=True)
     above, below = (
         stack.eps[-side].real ** 0.5 if stack.is_open(side) else 1 for side in (False, True)
@@ -64,8 +84,7 @@ def sky_of(currents: Currents) -> Sky:
         height = 2 * stack.optical_depth(min(span), max(span))
     width, wavelength = 2 * radiator.busy_radius, C0 / currents.frequency / max(above, below)
     critical = math.degrees(math.asin(min(above, below) / max(above, below)))
-    # A slotted plane keeps the two sides apart.
-    has_cusp = upper and lower and above != below and not currents.basis.mesh.geometry.parts.slots
+    has_cusp = upper and lower and above != below and currents.regions.span_the_sky
     return Sky(
         math.degrees(wavelength / max(math.hypot(width, height), wavelength)),
         upper=upper,

@@ -1,52 +1,32 @@
 """A solved antenna."""
 
-import copy
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._equations.circuit import active_impedances
-from .._equations.system import System
 from .._fields.currents import SurfaceCurrent
 from .._fields.power import Power
-from .._fields.values import FarField, NearField, WireCurrent
+from .._fields.values import NearField, WireCurrent
+from .._mesh.mesh import Mesh
+from .._model.antenna import Antenna, antenna_of
 from .._model.lens import Lens
 from .._model.media import Medium
 from .._support import arguments as check
 from .._support.arguments import Complexes
-from .._support.lazy import cached_property
+from .._support.shown import Shown
 from .._support.units import ohms, quantity
 from . import checks as _checks
 from . import figures as _analysis
-from . import refinement
 from .beam import Beam
-from .lobe import Sky
-from .pattern import Radiating, sky_of
-from .reception import Reception
+from .pattern import Radiating, stage_of
+from .reception import Reception, lit
+from .solved import Solved
 
 
-class Solution(Radiating):
+class Solution(Radiating[Solved]):
     """The currents with every port at its stated value, and all that follows from them.
 
     `coefficients` are the basis functions' currents. `warnings` holds what was warned of.
     """
-
-    def __init__(
-        self,
-        system: System,
-        coefficients: Complexes,
-        terminal_voltages: Complexes,
-        port_currents: Complexes,
-        warnings: tuple[str, ...],
-    ) -> None:
-        self._system, self._terminal_voltages = system, terminal_voltages
-        self._currents = system.currents(coefficients)
-        self.antenna, self.medium, self.frequency = system.antenna, system.medium, system.frequency
-        self.mesh, self.z0 = system.mesh, system.settings.z0
-        self.coefficients = coefficients
-        self.port_voltages = terminal_voltages[: len(port_currents)]
-        self.port_currents = port_currents
-        self.warnings = warnings
 
     def __repr__(self) -> str:
         ports = len(self.port_currents)
@@ -55,26 +35,30 @@ class Solution(Radiating):
         said = "".join(f"\n  warning: {message}" for message in self.warnings)
         return f"<Solution at {quantity(self.frequency, 'Hz')}: {found}{said}>"
 
+    medium: Shown[Medium] = Shown("_stage.medium")
+    mesh: Shown[Mesh] = Shown("_stage.problem.model.mesh")
+    z0: Shown[float] = Shown("_stage.problem.model.settings.z0")
+    coefficients: Shown[Complexes] = Shown("_stage.result.coefficients")
+    port_voltages: Shown[Complexes] = Shown("_stage.port_voltages")
+    port_currents: Shown[Complexes] = Shown("_stage.result.currents")
+    impedances: Shown[Complexes] = Shown(
+        "_stage.impedances", "V / I at each port, with every port at its stated value."
+    )
+    mesh_error: Shown[float] = Shown(
+        "_stage.error.total", "The estimated relative error that the mesh leaves in the impedances."
+    )
+    z: Shown[Complexes] = Shown("_stage.circuit.z", "The open-circuit matrix, (port, port).")
+    y: Shown[Complexes] = Shown("_stage.circuit.y", "The short-circuit matrix, (port, port).")
+
     @property
-    def impedances(self) -> Complexes:
-        """V / I at each port, with every port at its stated value."""
-        return active_impedances(self.port_voltages, self.port_currents)
+    def antenna(self) -> Antenna:
+        """A copy of what was solved."""
+        return antenna_of(self._stage.problem.parts)
 
     @property
     def impedance(self) -> complex:
         """V / I at the first port, with every port at its stated value."""
         return complex(self.impedances[0])
-
-    @cached_property
-    def _estimate(self) -> refinement.Estimate:
-        return refinement.estimate(
-            self._system, self.coefficients, self.port_voltages, self.port_currents
-        )
-
-    @property
-    def mesh_error(self) -> float:
-        """The estimated relative error that the mesh leaves in the port impedances."""
-        return self._estimate.total
 
     @property
     def swr(self) -> float:
@@ -82,58 +66,32 @@ class Solution(Radiating):
         return float(_analysis.swr(self.impedance, self.z0))
 
     @property
-    def _sky(self) -> Sky:
-        return sky_of(self._currents)
-
-    @property
-    def z(self) -> Complexes:
-        """The open-circuit impedance matrix, (port, port)."""
-        return self._system.circuit.z.copy()
-
-    @property
-    def y(self) -> Complexes:
-        """The short-circuit admittance matrix, (port, port)."""
-        return self._system.circuit.y.copy()
-
-    @property
     def s(self) -> Complexes:
         """The scattering matrix for the reference impedance `z0`, (port, port)."""
-        return self._system.circuit.s(self.z0)
+        return self._stage.circuit.s(self.z0)
 
-    @cached_property
+    @property
     def power(self) -> Power:
-        accepted = np.vdot(self.port_currents, self.port_voltages).real / 2
-        loss = self._system.loading.power(self.coefficients)
-        if self._system.parts.networks:
-            through = self._system.gap_means @ self.coefficients
-            if self._system.parts.slots:
-                through = self._system.circuit.wires @ through
-            loss += accepted - np.vdot(through, self._terminal_voltages).real / 2
-        return Power(self._currents, float(accepted), float(loss))
+        return Power(self._stage.flow)
 
     def current(self, wire: int = 0, distance: ArrayLike | None = None) -> WireCurrent:
         """The current on a wire, at the mesh's nodes or at given distances along it.
 
         For a slot it is the voltage across it.
         """
-        return self._currents.along(wire, distance)
+        return self._stage.fields.along(wire, distance)
 
     def surface_current(self) -> SurfaceCurrent:
         """The current on the sheets, at the centre of each of the mesh's triangles."""
-        return self._currents.on_sheets()
+        return self._stage.fields.on_sheets()
 
-    def through(self, lens: Lens, *, refine: float = 1) -> Beam:
+    def through(self, lens: Lens, *, refine: float = 1) -> "Beam[Solution]":
         """The beam outside a lens made of the lowest medium. `refine` samples it more densely."""
         return Beam(self, lens, refine)
 
-    def far_field(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> FarField:
-        """θ runs from +z, so 180° looks into the material. The angles broadcast."""
-        power = self.power
-        return FarField(*self._currents.far(theta_deg, phi_deg), power.input, power._radiated)
-
     def near_field(self, points: ArrayLike) -> NearField:
         """E and H at points shaped (..., 3). An interface counts as just above itself."""
-        return self._currents.near(points)
+        return self._stage.fields.near(points)
 
     def receive(
         self,
@@ -149,7 +107,9 @@ class Solution(Radiating):
         `load` is one impedance for all ports or one for each. By default the first port has a
         conjugate match and the others are shorted.
         """
-        return Reception(self._system, theta_deg, phi_deg, e_theta, e_phi, load)
+        return lit(
+            self._stage.problem, self._stage.factors, theta_deg, phi_deg, e_theta, e_phi, load
+        )
 
     def axial_ratio_coverage_deg(
         self, phi_deg: float = 0, *, limit_db: float = 3, into: str = "dielectric"
@@ -163,26 +123,16 @@ class Solution(Radiating):
     def guided_wavelength(self, wire: int = 0) -> float:
         """In metres, fitted to the current on a wire."""
         length = self.current(wire).distance[-1]
-        geometry = self._system.geometry
+        geometry = self._stage.problem.mesh.geometry
         breaks = [gap.centre for gap in geometry.wire_gaps if gap.wire == wire]
         breaks += geometry.topology.routes[wire].junctions
         return _analysis.fitted_wavelength(self.current(wire, np.linspace(0, length, 4001)), breaks)
 
     def check(self) -> _checks.Report:
         """Test the solution against what physics demands of it. Print the result."""
-        return _checks.report(
-            self._system, self.power, self.far_field, self.mesh_error, self.warnings
-        )
+        return _checks.report(self._stage, self.warnings)
 
-    def _seen_over(self, medium: Medium) -> "Solution":
-        """The same currents, radiating over another medium."""
-        other = copy.copy(self)
-        other.medium, other._currents = medium, self._system.currents(self.coefficients, medium)
-        vars(other).pop("power", None)
-        return other
 
-    def _detached(self) -> "Solution":
-        """A copy that does not hold on to the factorised matrix."""
-        other = copy.copy(self)
-        other._system = copy.copy(self._system)
-        return other
+def detached(solution: Solution) -> Solution:
+    """The same, without holding on to the factorised matrix."""
+    return Solution(stage_of(solution).detached(), solution.warnings)

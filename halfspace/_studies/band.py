@@ -1,74 +1,49 @@
-"""What a sweep over frequency gives."""
+"""A model's answers at rising frequencies, from a few solves. A position is an index of those."""
 
-import os
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._equations.circuit import Circuit, active_impedances
-from .._fields.values import FarField
-from .._mesh.mesh import Mesh
-from .._results import figures as _figures
-from .._results import pattern_files as _pattern_files
-from .._results.checks import percent
-from .._results.solution import Solution
+from .._equations.factors import Factors
+from .._equations.model import Model
+from .._equations.problem import Problem
+from .._equations.result import Result
+from .._results.solved import Solved
+from .._solving import solve
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
-from .._support.errors import ModelError, ToleranceError, warn
+from .._support.errors import ModelError
 from .._support.lazy import cached_property
-from .._support.units import quantity
-from . import pulse as _pulse
-from .match import Bandwidth, Trace
+from .match import Trace
 from .patterns import Patterns, Solves
-from .pulse import Pulse, PulseResponse
-from .samples import Model, Sample
+from .samples import Sample, circuits
 
 
-class Sweep:
-    """Results over the frequencies `f`, with matrices shaped (frequency, port, port).
-
-    `solved` marks the frequencies whose port results are a real solve's, and `mesh_error` is the
-    largest of those solves'. No impedance matrix is kept.
-    """
+class Band:
+    """`samples` are the real solves, and `rtol` is the tolerance of what lies between them."""
 
     def __init__(
         self,
         model: Model,
-        f: Floats,
-        wires: Complexes,
+        rising: Floats,
+        admittances: Complexes,
         samples: dict[int, Sample],
         rtol: float,
-        warnings: tuple[str, ...],
     ) -> None:
-        """`wires` and `samples` follow the frequencies in rising order, each once."""
-        self._rising, self._first, self._position = np.unique(f, True, True)
-        self._model, self._wires, self._rtol = model, wires[self._position], rtol
-        self._patterns = Patterns(Solves(model, self._rising, wires, samples))
-        self.antenna, self.medium, self.mesh = model.antenna, model.medium, model.mesh
-        self.f, self.z0, self.warnings = f, model.settings.z0, warnings
-        self.solved = np.isin(self._position, list(samples))
-        self.mesh_error = max(sample.estimate.total for sample in samples.values())
-
-    def __repr__(self) -> str:
-        span = " to ".join(dict.fromkeys(quantity(f, "Hz") for f in self._rising[[0, -1]]))
-        words = f"{span}, {len(self.f)} frequencies, {self.solved.sum()} solved"
-        words += f", mesh error {percent(self.mesh_error)}"
-        if np.isfinite(least := self.swr.min()):
-            words += f"; least SWR {least:.3g} at {quantity(self.f[self.swr.argmin()], 'Hz')}"
-        return f"<Sweep: {words}" + "".join(f"\n  warning: {text}" for text in self.warnings) + ">"
+        self.model, self.rising, self.samples, self.rtol = model, rising, samples, rtol
+        self._admittances, self._circuits = admittances, circuits(model, rising, admittances)
+        self.patterns = Patterns(Solves(model, rising, self._circuits, samples))
+        self.mesh_error = max(each.estimate.total for each in samples.values())
 
     def _each(self, result: Callable[[Circuit], Complexes]) -> Complexes:
-        return np.array([result(circuit) for circuit in self._model.circuits(self.f, self._wires)])
+        return np.array([result(circuit) for circuit in self._circuits])
 
     @cached_property
     def z(self) -> Complexes:
-        return (
-            self._each(lambda c: c.z) if self._model.parts.networks else np.linalg.inv(self._wires)
-        )
+        if self.model.parts.networks:
+            return self._each(lambda circuit: circuit.z)
+        return np.linalg.inv(self._admittances)
 
     @cached_property
     def y(self) -> Complexes:
@@ -76,178 +51,37 @@ class Sweep:
 
     @cached_property
     def s(self) -> Complexes:
-        return self._each(lambda circuit: circuit.s(self.z0))
+        return self._each(lambda circuit: circuit.s(self.model.settings.z0))
 
     @cached_property
-    def _driven(self) -> Complexes:
-        """The ports' voltages and their currents, each as (frequency, port)."""
+    def driven(self) -> Complexes:
+        """The ports' voltages and their currents, each as (position, port)."""
         both = self._each(lambda c: np.array([c.driven[0][: c.ports], c.driven[1]]))
         return both.swapaxes(0, 1)
 
     @cached_property
     def impedances(self) -> Complexes:
-        """V / I as (frequency, port), with every port at its stated value."""
-        voltages, currents = self._driven
+        voltages, currents = self.driven
         return active_impedances(voltages.ravel(), currents.ravel()).reshape(voltages.shape)
 
-    @property
-    def impedance(self) -> Complexes:
-        """The first port's column of `impedances`."""
-        return self.impedances[:, 0]
-
-    @property
-    def swr(self) -> Floats:
-        """Of `impedance`, on a line of impedance `z0`."""
-        return _figures.swr(self.impedance, self.z0)
-
-    @property
-    def return_loss_db(self) -> Floats:
-        """Of `impedance`, on the same line: −20 log |Γ|, which is large at a good match."""
-        return _figures.return_loss_db(self.impedance, self.z0)
-
-    def resonances(self, kind: str | None = None, *, port: int = 0) -> Floats:
-        """Where the reactance passes through zero, in hertz, lowest first.
-
-        `kind="series"` keeps those where it rises, and `"parallel"` those where it falls.
-        """
-        if kind not in (None, "series", "parallel"):
-            raise ModelError(f"kind= must be 'series' or 'parallel', not {kind!r}")
-        found = self._trace(port).resonances()
-        return np.array([f for f, _, up in found if kind != ("parallel" if up else "series")])
-
-    def bandwidth(self, swr: float = 2, *, port: int = 0) -> Bandwidth:
-        """The unbroken band, round the best match, in which the SWR is at most `swr`."""
-        if check.real(swr, "swr") <= 1:
-            raise ModelError(f"swr must be more than 1, not {swr:g}")
-        found = self._trace(port).bandwidth(self.z0, swr)
-        for end in {found.low, found.high} & {*self._rising[[0, -1]]} if found.width else ():
-            warn(
-                f"the SWR is still under {swr:g} at {quantity(end, 'Hz')}, where the sweep ends, "
-                "so the bandwidth is wider than this; sweep further"
-            )
-        return found
-
-    def _trace(self, port: int) -> Trace:
-        port = check.index(port, len(self.antenna.ports), "port")
-        z = self.impedances[self._first, port]
+    def trace(self, port: int) -> Trace:
+        port = check.index(port, len(self.model.parts.ports), "port")
+        z = self.impedances[:, port]
         if len(z) < 2:
             raise ModelError("resonances and bandwidth need a sweep of two frequencies or more")
         if not (np.isfinite(z).all() and z.any()):
             raise ModelError(f"port {port} is shorted or open; give it a voltage or a current")
-        model = self._model
-        return Trace(self._rising, z, lambda f: model.solve(f).impedances[port], self._rtol)
+        return Trace(self.rising, z, lambda f: self.solved(f).impedances[port], self.rtol)
 
-    def far_field(
-        self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0, *, rtol: float | None = None
-    ) -> FarField:
-        """As `Solution.far_field`, with the frequency as a first axis.
+    def solved(self, frequency: float) -> Solved:
+        """Afresh, on the same mesh."""
+        return solve.solved(self.model, frequency)
 
-        It is fitted through the sweep's solves, and through more if they do not hold it to `rtol`,
-        which is the sweep's by default.
-        """
-        rtol = self._rtol if rtol is None else checked_rtol(rtol)
-        theta, phi, field, index = self._patterns.far(theta_deg, phi_deg, rtol)
-        field = np.moveaxis(field[self._position], 1, 0)
-        theta, phi = (np.broadcast_to(angle, field.shape[1:]) for angle in (theta, phi))
-        column = (-1,) + (1,) * (field.ndim - 2)
-        voltages, currents = self._driven
-        accepted = (voltages * currents.conj()).real.sum(axis=1).reshape(column) / 2
-        return FarField(theta, phi, field, index, accepted, partial(self._radiated, column))
-
-    def _radiated(self, shape: tuple[int, ...]) -> Floats:
-        return np.reshape([self._fitted(n).power._radiated() for n in range(len(self.f))], shape)
-
-    def pulse_response(
-        self,
-        pulse: Pulse,
-        times: ArrayLike | None = None,
-        *,
-        port: int = 0,
-        background: "Sweep | None" = None,
-    ) -> PulseResponse:
-        """The waves that leave every port when a pulse enters one, with all on lines of `z0`.
-
-        `pulse` is a function of an array of seconds, or its samples at `times`, or a frequency for
-        a Ricker wavelet whose spectrum peaks there and which is 1 V at time zero. The response of
-        a `background` sweep, such as one without the target, is taken away. The frequencies must
-        be evenly spaced.
-        """
-        port = check.index(port, len(self.antenna.ports), "port")
-        s = self.s[self._first, :, port]
-        noise = _pulse.Noise(np.zeros(s.shape))
-        if background is not None:
-            if not (
-                isinstance(background, Sweep)
-                and np.array_equal(background.f, self.f)
-                and (background.z0, background.s.shape) == (self.z0, self.s.shape)
-            ):
-                raise ModelError("background= must be a sweep with the same ports, z0 and f")
-            noise = _pulse.Noise(max(self._rtol, background._rtol) * np.abs(s))
-            if not _is_part_of(background.mesh, self.mesh):
-                mend = "give the wires that both have segments=, and sweep with refine="
-                error = max(self.mesh_error, background.mesh_error)
-                noise = _pulse.Noise(error * np.abs(s), "their meshes' error", mend)
-            s = s - background.s[self._first, :, port]
-
-        def solve(frequency: float) -> Complexes:
-            without = 0 if background is None else background._model.solve(frequency).s[:, port]
-            return self._model.solve(frequency).s[:, port] - without
-
-        response = _pulse.response(self._rising, s, solve, pulse, times, noise)
-        for message in response.warnings:
-            warn(message)
-        return response
-
-    def solution(self, index: int) -> Solution:
-        """Solve afresh at f[index], on the sweep's mesh, for currents and fields."""
-        if not -len(self.f) <= check.count(index, "the index", -(2**62)) < len(self.f):
-            raise ModelError(f"there is no frequency {index}: the sweep has {len(self.f)}")
-        return self._model.solve(float(self.f[index]), self.warnings)
-
-    def _fitted(self, index: int) -> Solution:
-        """As `solution`, to the sweep's tolerance, from currents fitted through its solves."""
-        system = self._model.system(float(self.f[index]))
-        (system.circuit,) = self._model.circuits(self.f[[index]], self._wires[[index]])
-        currents = self._patterns.currents(int(self._position[index]), self._rtol)
-        return Solution(system, currents.coefficients, *system.circuit.driven, self.warnings)
-
-    def write_pattern(
-        self,
-        path: str | os.PathLike[str],
-        theta_deg: ArrayLike | None = None,
-        phi_deg: ArrayLike | None = None,
-        *,
-        turn_over: bool = False,
-    ) -> None:
-        """As `Solution.write_pattern`, for every frequency in rising order."""
-        lowest, highest = (self._fitted(n)._sky for n in self._first[[0, -1]])
-        sky, angles = replace(highest, upper=lowest.upper, lower=lowest.lower), (theta_deg, phi_deg)
-        _pattern_files.write(path, self.f, self.far_field, sky, angles, turn_over, self.warnings)
-
-    def write_touchstone(self, path: str | os.PathLike[str]) -> None:
-        """Write the S parameters. Name the file .s1p, .s2p and so on, by its number of ports."""
-        from . import touchstone as _touchstone
-
-        _touchstone.write(path, self.f, self.s, self.z0, self.warnings)
-
-    def to_network(self) -> Any:
-        """As a scikit-rf Network."""
-        from . import touchstone as _touchstone
-
-        return _touchstone.network(self.f, self.s, self.z0)
-
-
-def _is_part_of(smaller: Mesh, larger: Mesh) -> bool:
-    """Whether both cut what they have in common alike, so that its error is the same in each."""
-    from scipy.spatial import KDTree
-
-    own, other = (
-        np.concatenate([mesh.start, mesh.stop, mesh.vertices]) for mesh in (smaller, larger)
-    )
-    return bool(np.max(KDTree(other).query(own)[0]) <= 1e-9 * np.ptp(own, axis=0).max())
-
-
-def checked_rtol(rtol: float) -> float:
-    if check.non_negative(rtol, "rtol") > 0.1:
-        raise ToleranceError(f"rtol must be from 0 to 0.1, not {rtol:g}")
-    return float(rtol)
+    def fitted(self, position: int) -> Solved:
+        """To the tolerance, from currents fitted through the solves."""
+        problem, circuit = (
+            Problem(self.model, float(self.rising[position])),
+            self._circuits[position],
+        )
+        coefficients = self.patterns.currents(position, self.rtol).coefficients
+        return Solved.of(problem, Factors(problem), Result(coefficients, *circuit.driven, circuit))

@@ -36,13 +36,14 @@ class Bandwidth:
 
     def __repr__(self) -> str:
         least = f"least SWR {self.least_swr:.3g} at {quantity(self.best, 'Hz', 5)}"
-        return f"<Bandwidth: {self._span()}; {least}>"
+        return f"<Bandwidth: {span_in_words(self)}; {least}>"
 
-    def _span(self) -> str:
-        if not self.width:
-            return "none"
-        ends = " to ".join(quantity(end, "Hz", 5) for end in (self.low, self.high))
-        return f"{quantity(self.width, 'Hz', 3)} ({100 * self.fraction:.3g}%), {ends}"
+
+def span_in_words(band: Bandwidth) -> str:
+    if not band.width:
+        return "none"
+    ends = " to ".join(quantity(end, "Hz", 5) for end in (band.low, band.high))
+    return f"{quantity(band.width, 'Hz', 3)} ({100 * band.fraction:.3g}%), {ends}"
 
 
 class Trace:

@@ -9,14 +9,17 @@ from contextlib import AbstractContextManager
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._fields.currents import Currents
+from .._equations.circuit import Circuit
+from .._equations.model import Model
+from .._equations.problem import Problem
+from .._fields.currents import Distribution
 from .._results.pattern import sky_of
 from .._support.arguments import Complexes, Floats
 from .._support.errors import warn
 from .._support.lazy import cached_property
 from .._support.threads import one_blas_thread
-from .sampler import Piece, Sampler, assembled
-from .samples import Model, Sample
+from .sampler import Sampler, Stretch, assembled
+from .samples import Sample, sample
 
 # Of a larger pattern, this many directions steer the fit.
 _MOST_WATCHED = 96
@@ -27,20 +30,20 @@ class Solves:
     """A sweep's real solves, and more on demand. A position is an index of `frequencies`."""
 
     def __init__(
-        self, model: Model, frequencies: Floats, wires: Complexes, samples: dict[int, Sample]
+        self, model: Model, frequencies: Floats, circuits: list[Circuit], samples: dict[int, Sample]
     ) -> None:
-        self.model, self.frequencies, self._wires = model, frequencies, wires
+        self.model, self.frequencies, self._circuits = model, frequencies, circuits
         # Every fit starts from the same samples, so that none depends on what was asked before.
         self.ready = sorted(samples)
-        self._rows = {n: sample.currents for n, sample in samples.items()}
-        self._doubted = any(sample.doubts for sample in samples.values())
+        self._rows = {n: each.currents for n, each in samples.items()}
+        self._doubted = any(each.doubts for each in samples.values())
 
     def rows(self, position: int) -> Complexes:
         if position not in self._rows:
             frequency = float(self.frequencies[position])
-            sample = self.model.sample(frequency)
-            self._rows[position] = sample.currents
-            for doubt in () if self._doubted else sample.doubts:
+            found = sample(self.model, frequency)
+            self._rows[position] = found.currents
+            for doubt in () if self._doubted else found.doubts:
                 self._doubted = True
                 warn(f"at {frequency:g} Hz, {doubt}")
         return self._rows[position]
@@ -48,11 +51,11 @@ class Solves:
     def blend(self, samples: list[int], shares: Complexes) -> Complexes:
         return np.einsum("s,stn->tn", shares, [self.rows(n) for n in samples])
 
-    def currents(self, position: int, rows: Complexes | None = None) -> Currents:
+    def currents(self, position: int, rows: Complexes | None = None) -> Distribution:
         frequency = float(self.frequencies[position])
-        mixture = self.model.mixture(frequency, self._wires[position])
+        mixture = self._circuits[position].driven[0] if self.model.parts.networks else np.ones(1)
         rows = self.rows(position) if rows is None else rows
-        return self.model.system(frequency).currents(np.einsum("t,tn->n", mixture, rows))
+        return Problem(self.model, frequency).distribution(np.einsum("t,tn->n", mixture, rows))
 
     @cached_property
     def probes(self) -> tuple[Floats, Floats]:
@@ -66,9 +69,9 @@ class Solves:
 class Patterns:
     def __init__(self, solves: Solves) -> None:
         self._solves = solves
-        self._fits: dict[float, dict[int, Piece]] = {}
+        self._fits: dict[float, dict[int, Stretch]] = {}
 
-    def currents(self, position: int, rtol: float) -> Currents:
+    def currents(self, position: int, rtol: float) -> Distribution:
         solves = self._solves
         if position in solves.ready:
             return solves.currents(position)
@@ -82,7 +85,7 @@ class Patterns:
     def far(
         self, theta_deg: ArrayLike, phi_deg: ArrayLike, rtol: float
     ) -> tuple[Floats, Floats, Complexes, Floats]:
-        """As `Currents.far`, with the field shaped (frequency, 2, ...)."""
+        """As `Distribution.far`, with the field shaped (frequency, 2, ...)."""
         solves = self._solves
         theta, phi, lowest, index = solves.currents(0).far(theta_deg, phi_deg)
         if pieces := self._fit_of_field(theta, phi, rtol):
@@ -94,7 +97,7 @@ class Patterns:
             field[n] = self.currents(n, rtol).far(theta, phi)[2] if n else lowest
         return theta, phi, field, index
 
-    def _fit_of_field(self, theta: Floats, phi: Floats, rtol: float) -> list[Piece]:
+    def _fit_of_field(self, theta: Floats, phi: Floats, rtol: float) -> list[Stretch]:
         """Empty if the currents promise a fit with fewer solves.
 
         A resonant antenna's are smoother than its pattern, but a travelling wave turns their phase

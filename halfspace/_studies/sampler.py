@@ -15,7 +15,7 @@ _MOST_SAMPLES = 26
 _FIRST_SAMPLES = 5
 
 
-class Piece(NamedTuple):
+class Stretch(NamedTuple):
     """Over `band`, a result is `shares` (frequency, sample) times its values at `samples`."""
 
     band: range
@@ -52,7 +52,7 @@ class Sampler:
         """A place in the band that needs a solve although the fit seems settled."""
         return None
 
-    def pieces(self, band: range | None = None) -> list[Piece]:
+    def pieces(self, band: range | None = None) -> list[Stretch]:
         """Neighbours share an end. A frequency that was solved is a piece's own sample."""
         band = range(len(self._frequencies)) if band is None else band
         if len(band) < _FEWEST or not self._rtol:
@@ -80,7 +80,7 @@ class Sampler:
             elif passes < 2 or self._misfit(band, known, missed, values) > limit:
                 test = int(gaps.argmax())
             elif (test := self.suspect(band, x, known)) is None:
-                return [Piece(band, [band[n] for n in known], shares)]
+                return [Stretch(band, [band[n] for n in known], shares)]
             self._used.add(band[test])
             self.learn(band[test], [band[n] for n in known], shares[test])
             known, before = self._known(band), shares
@@ -111,9 +111,9 @@ class Sampler:
     def _known(self, band: range) -> list[int]:
         return sorted(n - band.start for n in self._used if n in band)
 
-    def _solved(self, band: range) -> list[Piece]:
+    def _solved(self, band: range) -> list[Stretch]:
         self._used.update(band)
-        return [Piece(range(n, n + 1), [n], np.ones((1, 1), complex)) for n in band]
+        return [Stretch(range(n, n + 1), [n], np.ones((1, 1), complex)) for n in band]
 
     def _fit(
         self, band: range, x: Floats, known: list[int]
@@ -147,7 +147,7 @@ def first_positions(rising: Floats) -> list[int]:
     return np.abs(_angles(rising) - targets).argmin(axis=1).tolist()
 
 
-def assembled(pieces: list[Piece], values: dict[int, Complexes]) -> Complexes:
+def assembled(pieces: list[Stretch], values: dict[int, Complexes]) -> Complexes:
     """A result at every frequency, from its values at the pieces' samples."""
     shape = values[0].shape
     whole = np.empty((pieces[-1].band.stop, *shape), complex)

@@ -1,22 +1,17 @@
 """A sweep's real solves, and the fit of its admittances through them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .._equations.circuit import Circuit
-from .._equations.system import Settings, System
-from .._mesh.mesh import Mesh
-from .._model.antenna import Antenna
-from .._model.media import Medium
-from .._model.parts import ParallelRLC, Parts, SeriesRLC
-from .._results import entry as _solver
-from .._results.refinement import Estimate
-from .._results.solution import Solution
+from .._equations.circuit import Circuit, network_values
+from .._equations.model import Model
+from .._model.parts import Parts, SmoothImpedance
+from .._results import checks
+from .._results.estimate import Estimate
+from .._solving import solve
 from .._support.arguments import Complexes, Floats
-from .._support.lazy import cached_property
 from . import rational as _rational
 from .sampler import Sampler
 
@@ -25,69 +20,45 @@ _FAINTEST = 1e-8
 
 
 class Sample(NamedTuple):
-    # Between the wires' terminals.
+    # Between the terminals.
     admittances: Complexes
     # A number for each wire that follows its current, and so rings when that wire does.
     witnesses: Complexes
-    # Rows of coefficients, which `Model.mixture` turns into the solution's.
+    # The solution's coefficients. A long line resonates between any samples, so with networks
+    # each terminal's are kept apart.
     currents: Complexes
     estimate: Estimate
     doubts: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class Model:
-    """All of a solve but its frequency."""
+def sample(model: Model, frequency: float) -> Sample:
+    found = solve.solved(model, frequency)
+    per_volt, mesh = found.factors.response.per_volt, model.elements
+    # Positive, uneven weights follow a wire's lowest modes and miss none by symmetry.
+    mixed = per_volt.T @ np.exp(1j * np.arange(len(per_volt)) ** 2)
+    wires = mesh.conductor_of_each_function()
+    groups = wires * min(_MOST_WITNESSES, wires.max() + 1) // (wires.max() + 1)
+    witnesses = np.zeros(groups.max() + 1, complex)
+    np.add.at(witnesses, groups, mixed * (1.5 + np.sin(np.arange(mesh.unknowns) ** 2.0)))
+    currents = per_volt if model.parts.networks else found.result.coefficients[None]
+    doubts = tuple(checks.doubts(found))
+    return Sample(found.circuit.admittances, witnesses, currents, found.error, doubts)
 
-    antenna: Antenna
-    medium: Medium
-    mesh: Mesh
-    settings: Settings
 
-    @cached_property
-    def parts(self) -> Parts:
-        return self.antenna._parts()
+def circuits(model: Model, frequencies: Floats, admittances: Complexes) -> list[Circuit]:
+    parts, ends = model.parts, model.elements.geometry.network_ends
+    return [
+        Circuit(parts, ends, network_values(parts, frequency), each)
+        for frequency, each in zip(frequencies.tolist(), admittances, strict=True)
+    ]
 
-    def system(self, frequency: float) -> System:
-        return System(self.antenna, self.medium, frequency, self.mesh, self.settings)
 
-    def solve(self, frequency: float, warnings: tuple[str, ...] = ()) -> Solution:
-        return _solver.solved(self.system(frequency), warnings)
-
-    def sample(self, frequency: float) -> Sample:
-        solution = self.solve(frequency)
-        system = solution._system
-        # Positive, uneven weights follow a wire's lowest modes and miss none by symmetry.
-        count = self.mesh.unknowns
-        mixed = system.responses.T @ np.exp(1j * np.arange(len(system.responses)) ** 2)
-        wires = system.basis.mesh.conductor_of_each_function()
-        groups = wires * min(_MOST_WITNESSES, wires.max() + 1) // (wires.max() + 1)
-        witnesses = np.zeros(groups.max() + 1, complex)
-        np.add.at(witnesses, groups, mixed * (1.5 + np.sin(np.arange(count) ** 2.0)))
-        currents = system.responses if self.parts.networks else solution.coefficients[None]
-        return Sample(
-            system.circuit.wires, witnesses, currents, solution._estimate, solution.warnings
-        )
-
-    def mixture(self, frequency: float, wires: Complexes) -> Complexes:
-        """A long line resonates between any samples, so each terminal's currents are kept apart."""
-        if not self.parts.networks:
-            return np.ones(1, complex)
-        return self.circuits(np.array([frequency]), wires[None])[0].driven[0]
-
-    def circuits(self, frequencies: Floats, wires: Complexes) -> list[Circuit]:
-        pairs = zip(frequencies.tolist(), wires, strict=True)
-        parts, ends = self.parts, self.mesh._inner.geometry.network_ends
-        return [Circuit(parts, ends, *pair) for pair in pairs]
-
-    @property
-    def is_smooth(self) -> bool:
-        """A user's own function of frequency may do anything between samples."""
-        loads = [load.impedance for load in self.parts.loads]
-        loads += [wire.impedance_per_length or 0 for wire in self.parts.wires]
-        loads += [sheet.sheet_impedance for sheet in self.antenna.sheets]
-        own = [z for z in loads if callable(z) and not isinstance(z, SeriesRLC | ParallelRLC)]
-        return all(getattr(z, "_is_smooth", False) for z in own)
+def is_smooth(parts: Parts) -> bool:
+    """A user's own function of frequency may do anything between samples."""
+    loads = [load.impedance for load in parts.loads]
+    loads += [wire.impedance_per_length or 0 for wire in parts.wires]
+    loads += [sheet.sheet_impedance for sheet in parts.sheets]
+    return all(isinstance(z, SmoothImpedance) for z in loads if callable(z))
 
 
 class Admittances(Sampler):
@@ -128,7 +99,7 @@ class Admittances(Sampler):
         worst = np.max([_relative(*pair) for pair in pairs], axis=0)
         if self._model.parts.networks and worst.max() <= self._rtol:
             at_ports = [
-                np.array([c.z for c in self._model.circuits(self._frequencies[positions], wires)])
+                np.array([c.z for c in circuits(self._model, self._frequencies[positions], wires)])
                 for wires in (first, second)
             ]
             worst = np.maximum(worst, _relative(*at_ports))

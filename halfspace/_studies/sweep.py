@@ -1,34 +1,35 @@
 """Many solves: one antenna over frequency, or many antennas."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._equations.system import Settings
+from .._equations.model import Model
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna
 from .._model.media import Medium
-from .._results import checks, entry
-from .._results.refinement import Estimate, Goal
-from .._results.solution import Solution
+from .._results import checks
+from .._results.estimate import Estimate
+from .._results.solution import Solution, detached
+from .._solving import policy
+from .._solving.options import checked_model, checked_settings, issued, warnings_of
+from .._solving.refinement import refined
+from .._solving.solve import converged, judged
 from .._support import arguments as check
 from .._support import progress as _progress
 from .._support.arguments import Complexes, Floats
 from .._support.errors import ModelError, warn
 from .._support.threads import one_blas_thread
-from .band import Sweep as Sweep
-from .band import checked_rtol
+from .band import Band
 from .executors import Workers
 from .sampler import assembled, first_positions
-from .samples import Admittances, Model, Sample
+from .samples import Admittances, Sample, circuits, is_smooth, sample
+from .swept import Sweep, checked_rtol
 
 Progress = Callable[[int, int], object]
-_MOST_MESHES = 6
 _MOST_RESONANCES = 4
 
 
@@ -60,131 +61,105 @@ def sweep(
         raise ModelError(f"the frequencies must be a list of one or more, not of shape {f.shape}")
     rtol, rising = checked_rtol(rtol), np.unique(f)
     lowest, highest = check.frequency(rising[0]), check.frequency(rising[-1])
-    entry.require_source(antenna)
-    settings = entry.checked_settings(z0, basis, table_rtol, threads, method)
-    system, goal = entry.prepared(antenna, medium, highest, settings, refine, mesh, mesh_rtol)
-    said = entry.warn_of_model(system.mesh, lowest, highest)
-    # The mesh is judged once, by the worst frequency, and not by every solve.
-    unjudged = replace(system.settings, mesh_limit=math.inf)
-    model = Model(system.antenna, medium, system.mesh, unjudged)
-    rtol = rtol if model.is_smooth else 0.0
+    model = checked_model(
+        antenna, medium, highest, refine=refine, z0=z0, mesh=mesh, basis=basis,
+        table_rtol=table_rtol, threads=threads, mesh_rtol=mesh_rtol, method=method,
+    )  # fmt: skip
+    said = issued(warnings_of(model, lowest, highest))
+    rtol = rtol if is_smooth(model.parts) else 0.0
     with _progress.bar(None if progress else "sweeping", None if rtol else len(rising)) as advance:
-        run = _Run(model, rising, Workers(executor), progress, advance)
-        wires = run.admittances(rtol, goal)
+        run = _Run(rising, rtol, Workers(executor), progress, advance)
+        band = refined(model, run.study)
     if progress is not None:
         progress(len(rising), len(rising))
-    warnings = (
-        *entry.model_warnings(run.model.mesh, lowest, highest),
-        *run.doubts(system.settings),
-    )
-    for message in warnings:
-        if message not in said:
-            warn(message)
-    return Sweep(run.model, f, wires, run.samples, rtol, warnings)
+    warnings = *warnings_of(band.model, lowest, highest), *_doubts(band)
+    return Sweep(band, f, issued(warnings, but=said))
+
+
+def _doubts(band: Band) -> Iterator[str]:
+    """The first and the last of the solves', and one on the mesh, at its worst frequency."""
+    samples, model = band.samples, band.model
+    found = [(n, doubt) for n in sorted(samples) for doubt in samples[n].doubts]
+    found = found[:1] + found[1:][-1:]
+    worst = max(samples, key=lambda n: samples[n].estimate.total)
+    of_mesh = checks.of_mesh(band.mesh_error, policy.limit(model), model.elements.unknowns)
+    found += [(worst, doubt) for doubt in of_mesh]
+    return (f"at {band.rising[n]:g} Hz, {doubt}" for n, doubt in found)
 
 
 class _Run:
-    """A sweep's solves. If one shows that the mesh is too coarse, they start again on a finer."""
+    """A sweep's solves, which start again on each finer mesh."""
 
     def __init__(
         self,
-        model: Model,
         rising: Floats,
+        rtol: float,
         workers: Workers,
         progress: Progress | None,
         advance: Callable[[float], None],
     ) -> None:
-        self.model, self._rising, self._workers = model, rising, workers
+        self._rising, self._rtol, self._workers = rising, rtol, workers
         self._progress, self._advance, self._done = progress, advance, 0
-        self.samples: dict[int, Sample] = {}
 
-    def admittances(self, rtol: float, goal: Goal) -> Complexes:
-        for attempt in range(_MOST_MESHES):
-            finer = None
-            # A few solves find most of what the mesh lacks, before many are spent on it.
-            for stage in ([len(self._rising) - 1], first_positions(self._rising), None):
-                may_refine = not goal.is_fixed and attempt < _MOST_MESHES - 1
-                if stage is None:
-                    wires = self._fitted(rtol)
-                elif may_refine:
-                    self._solve(stage)
-                if may_refine and (finer := self._finer(goal, attempt > 0)) is not None:
-                    break
-            if finer is None:
-                break
-            self.model, self.samples = replace(self.model, mesh=finer), {}
-        return wires
-
-    def doubts(self, settings: Settings) -> Iterator[str]:
-        """The first and the last of the solves', and one on the mesh."""
-        samples, rising = self.samples, self._rising
-        found = [(n, doubt) for n in sorted(samples) for doubt in samples[n].doubts]
-        found = found[:1] + found[1:][-1:]
-        worst = self._worst()
-        if (error := samples[worst].estimate.total) > settings.mesh_limit:
-            system = replace(self.model, settings=settings).system(float(rising[worst]))
-            found += [(worst, doubt) for doubt in checks.of_mesh(system, error)]
-        return (f"at {rising[n]:g} Hz, {doubt}" for n, doubt in found)
+    def study(self, model: Model) -> Generator[list[Estimate], None, Band]:
+        self._model = model
+        self._samples: dict[int, Sample] = {}
+        # A few solves find most of what the mesh lacks, before many are spent on it.
+        early = [len(self._rising) - 1], first_positions(self._rising)
+        for positions in () if model.settings.is_fixed else early:
+            self._solve(positions)
+            yield [each.estimate for each in self._samples.values()]
+        admittances = self._fitted(self._rtol)
+        yield [each.estimate for each in self._samples.values()]
+        return Band(model, self._rising, admittances, self._samples, self._rtol)
 
     def _solve(self, positions: list[int]) -> list[Sample]:
-        new = sorted(set(positions) - self.samples.keys())
-        solved = self._workers.map(self.model.sample, self._rising[new].tolist())
-        for n, sample in zip(new, solved, strict=True):
-            self.samples[n] = sample
-            self._advance(int(len(self.samples) > self._done))
-            self._done = max(self._done, len(self.samples))
+        new = sorted(set(positions) - self._samples.keys())
+        solved = self._workers.map(partial(sample, self._model), self._rising[new].tolist())
+        for n, found in zip(new, solved, strict=True):
+            self._samples[n] = found
+            self._advance(int(len(self._samples) > self._done))
+            self._done = max(self._done, len(self._samples))
             if self._progress is not None:
                 self._progress(self._done, len(self._rising))
-        return [self.samples[n] for n in positions]
+        return [self._samples[n] for n in positions]
 
     def _fitted(self, rtol: float) -> Complexes:
-        with one_blas_thread(self.model.mesh.unknowns < 1000):
-            pieces = Admittances(self.model, self._rising, self._solve, rtol).pieces()
+        with one_blas_thread(self._model.mesh.unknowns < 1000):
+            pieces = Admittances(self._model, self._rising, self._solve, rtol).pieces()
         self._solve([n for piece in pieces for n in piece.samples])
-        wires = assembled(pieces, {n: sample.admittances for n, sample in self.samples.items()})
-        positions = self._sharpest(wires)
-        for n, sample in zip(positions, self._solve(positions), strict=True):
-            wires[n] = sample.admittances
-        return wires
+        admittances = assembled(
+            pieces, {n: found.admittances for n, found in self._samples.items()}
+        )
+        positions = self._sharpest(admittances)
+        for n, found in zip(positions, self._solve(positions), strict=True):
+            admittances[n] = found.admittances
+        return admittances
 
-    def _sharpest(self, wires: Complexes) -> list[int]:
+    def _sharpest(self, admittances: Complexes) -> list[int]:
         """Resonances whose mesh error may be well over that of the solves on either side.
 
         That error acts like a shift in frequency, so it follows the rate at which results change.
         """
-        if len(self.samples) == len(wires):
+        if len(self._samples) == len(admittances):
             return []
-        own = np.einsum("fii->fi", wires)
-        if self.model.parts.networks:
-            own = np.array([c.z.diagonal() for c in self.model.circuits(self._rising, wires)])
+        own = np.einsum("fii->fi", admittances)
+        if self._model.parts.networks:
+            own = np.array(
+                [c.z.diagonal() for c in circuits(self._model, self._rising, admittances)]
+            )
         own = own + 1e-100
         steps = np.abs(np.log(own[1:] / own[:-1])).max(axis=1) / np.diff(np.log(self._rising))
         rate = np.convolve(np.pad(steps, 1, "edge"), [0.5, 0.5], "valid") + 1e-100
         peaks = 1 + np.flatnonzero((rate[1:-1] > rate[:-2]) & (rate[1:-1] >= rate[2:]))
-        known = np.array(sorted(self.samples))
-        errors = np.array([self.samples[n].estimate.total for n in known.tolist()])
+        known = np.array(sorted(self._samples))
+        errors = np.array([self._samples[n].estimate.total for n in known.tolist()])
         after = np.searchsorted(known, peaks)
         nearer = after - (rate[known[after - 1]] > rate[known[after]])
         growth = rate[peaks] / rate[known[nearer]]
         likely = errors[nearer] * growth * (growth > 1.3)
         order = np.argsort(-likely)[:_MOST_RESONANCES]
         return peaks[order][likely[order] > errors.max() / 2].tolist()
-
-    def _worst(self) -> int:
-        return max(self.samples, key=lambda n: self.samples[n].estimate.total)
-
-    def _finer(self, goal: Goal, has_begun: bool) -> Mesh | None:
-        """One that should serve every solve so far, if the worst of them asks for any."""
-        worst = self._worst()
-        system = self.model.system(float(self._rising[worst]))
-        if (inner := goal.finer(system, self.samples[worst].estimate, has_begun)) is None:
-            return None
-        estimates = [sample.estimate for sample in self.samples.values()]
-        segments = np.max([each.segments for each in estimates], axis=0)
-        sheets = max(each.sheets for each in estimates)
-        total = max(float(segments.sum()) + sheets, self.samples[worst].estimate.total)
-        inner = goal.finer(system, Estimate(segments, sheets, total), has_begun) or inner
-        return self.model.mesh._with(inner)
 
 
 def solve_many(
@@ -205,8 +180,13 @@ def solve_many(
     """Solve each antenna of a parameter study, as `solve` would. No matrix is kept."""
     if isinstance(antennas, Antenna):
         raise ModelError("solve_many takes a list of antennas; for one, use hs.solve")
-    settings = entry.checked_settings(z0, basis, table_rtol, threads, method)
-    work = partial(_solve_one, medium, check.frequency(frequency), settings, refine, mesh_rtol)
+    checked_settings(z0, basis, table_rtol, threads, method, mesh_rtol, is_fixed=False)
+    frequency = check.frequency(frequency)
+    meshed = partial(
+        checked_model, medium=medium, highest=frequency, refine=refine, z0=z0, basis=basis,
+        table_rtol=table_rtol, threads=threads, mesh_rtol=mesh_rtol, method=method,
+    )  # fmt: skip
+    work = partial(_solve_one, meshed, frequency)
     numbered = list(enumerate(antennas))
     solutions: list[Solution] = []
     with _progress.bar(None if progress else "solving", len(numbered)) as advance:
@@ -221,17 +201,10 @@ def solve_many(
 
 
 def _solve_one(
-    medium: Medium,
-    frequency: float,
-    settings: Settings,
-    refine: float | None,
-    mesh_rtol: float | None,
-    item: tuple[int, Antenna],
+    meshed: Callable[[Antenna], Model], frequency: float, item: tuple[int, Antenna]
 ) -> Solution:
     number, antenna = item
     try:
-        entry.require_source(antenna)
-        first = entry.prepared(antenna, medium, frequency, settings, refine, None, mesh_rtol)
-        return entry.refined(*first)._detached()
+        return detached(judged(converged(meshed(antenna), frequency)))
     except ModelError as error:
         raise type(error)(f"antenna {number}: {error}") from None

@@ -22,7 +22,7 @@ class ModelWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a ModelWarning that points at the caller's own line."""
-    level, frame = 2, sys._getframe(1)
+    level, frame = 2, sys._getframe(1)  # noqa: SLF001
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, ModelWarning, stacklevel=level)

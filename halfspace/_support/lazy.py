@@ -1,11 +1,14 @@
-"""A cached property with no lock.
+"""Values that are worked out when first needed, with no lock.
 
-Python 3.11's holds one lock for all instances, which would make threads solve in turn, and would
-hang a child forked while another thread was solving.
+Python 3.11's cached property holds one lock for all instances, which would make threads solve in
+turn, and would hang a child forked while another thread was solving.
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
+
+_Owner = TypeVar("_Owner")
+_Value = TypeVar("_Value")
 
 if TYPE_CHECKING:
     from functools import cached_property
@@ -21,4 +24,15 @@ else:
             return vars(instance).setdefault(self._compute.__name__, self._compute(instance))
 
 
-__all__ = ["cached_property"]
+def once_for_each(compute: Callable[[_Owner], _Value]) -> Callable[[_Owner], _Value]:
+    """A cached property for a class of an earlier stage: the value is kept with its argument."""
+    key = f"{compute.__module__}.{compute.__name__}"
+
+    def cached(owner: _Owner) -> _Value:
+        kept = vars(owner)
+        return kept[key] if key in kept else kept.setdefault(key, compute(owner))
+
+    return cached
+
+
+__all__ = ["cached_property", "once_for_each"]

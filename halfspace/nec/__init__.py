@@ -1,10 +1,11 @@
 """NEC decks: run them as they are, read them for scripting, and write antennas as decks."""
 
 from ._errors import DeckError
-from ._read import Deck, read
-from ._results import Currents, Pattern, Results, Run, Source
-from ._run import run
-from ._write import write
+from ._model.deck import Deck, read
+from ._printing.write import write
+from ._running.outcome import Currents, Pattern, Source
+from ._running.results import Results, Run
+from ._running.run import run
 
 __all__ = [
     "Currents",

@@ -7,6 +7,7 @@ import textwrap
 from typing import Any, NamedTuple
 
 from .._model import media as _media
+from .._model.materials import Material
 from .._results.solution import Solution
 from .._support.errors import ModelError
 from .._support.units import ohms as ohms
@@ -89,7 +90,7 @@ def strata(medium: _media.Medium | None) -> list[Stratum]:
     """The materials from the top down, but for air. Before a solve, all that is known is z = 0."""
     if medium is None:
         return [Stratum(0, -math.inf, "z < 0", MATERIAL)]
-    rows = _media._rows(medium)
+    rows = _media.strata(medium)
     bottoms = [*(top for top, _ in rows[1:]), -math.inf]
     shades = itertools.cycle(_SHADES)
     colours: dict[str, str] = {"perfect ground": METAL}
@@ -111,13 +112,13 @@ def described(stratum: Stratum) -> str:
 
 def material_name(medium: _media.Medium) -> str | None:
     """What to call the lowest material, or None if it is air."""
-    return _name_of(_media._rows(medium)[-1][1])
+    return _name_of(_media.strata(medium)[-1][1])
 
 
-def _name_of(material: _media.Material) -> str | None:
+def _name_of(material: _media.Filling) -> str | None:
     if isinstance(material, _media.PerfectGround):
         return "perfect ground"
-    if not isinstance(material, _media.HalfSpace) or material == _media.HalfSpace(1):
+    if not isinstance(material, Material) or material == Material(1):
         return None
     name = f"εᵣ = {material.eps_r:g}"
     if material.sigma:

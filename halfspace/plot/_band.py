@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._results import figures as _figures
-from .._studies.match import Bandwidth
-from .._studies.sweep import Sweep
+from .._results.solution import Solution
+from .._studies.match import Bandwidth, span_in_words
+from .._studies.swept import Sweep, band_of
 from .._support import arguments as check
 from .._support.errors import ModelError
 from . import _axes
@@ -30,7 +31,7 @@ class Gains(NamedTuple):
 
 def impedance(sweep: Sweep, port: int = 0, *, ax: "Axes | None" = None) -> "Axes":
     """Resistance and reactance against frequency, with every port at its stated value."""
-    f, z = _rising(sweep, port, "impedance")
+    f, z = rising(sweep, port, "impedance")
     drawn, hertz, marker = _against_frequency(ax, f, f"Impedance{_at(sweep, port)} (Ω)")
     drawn.axhline(0, color=_axes.GUIDE, linewidth=0.8)
     drawn.plot(f / hertz, z.real, "-", marker=marker, label="resistance")
@@ -41,7 +42,7 @@ def impedance(sweep: Sweep, port: int = 0, *, ax: "Axes | None" = None) -> "Axes
 
 def swr(sweep: Sweep, port: int = 0, *, limit: float = 2, ax: "Axes | None" = None) -> "Axes":
     """That impedance's SWR, with the best match and the band in which it is within `limit`."""
-    f, z = _rising(sweep, port, "swr")
+    f, z = rising(sweep, port, "swr")
     if check.real(limit, "limit") <= 1:
         raise ModelError(f"limit must be more than 1, not {limit:g}")
     ratios, band = _figures.swr(z, sweep.z0), matched_band(sweep, port, limit)
@@ -66,9 +67,10 @@ def s_parameters(sweep: Sweep, port: int | None = None, *, ax: "Axes | None" = N
     """|S| in decibels: all of it for up to three ports, or the column for a wave into `port`."""
     _axes.require(sweep, Sweep, "s_parameters")
     traces, title = s_traces(sweep, port)
-    drawn, hertz, marker = _against_frequency(ax, sweep._rising, f"|S| on {sweep.z0:g} Ω (dB)")
+    f = np.unique(sweep.f)
+    drawn, hertz, marker = _against_frequency(ax, f, f"|S| on {sweep.z0:g} Ω (dB)")
     for name, decibels in traces.items():
-        drawn.plot(sweep._rising / hertz, decibels, marker=marker, label=name)
+        drawn.plot(f / hertz, decibels, marker=marker, label=name)
     drawn.set_title(title, fontsize="medium")
     _legend(drawn)
     return drawn
@@ -87,7 +89,7 @@ def gain(
     """
     _axes.require(sweep, Sweep, "gain")
     if theta_deg is None:
-        lobe = sweep._fitted(best_index(sweep)).main_lobe()
+        lobe = Solution(band_of(sweep).fitted(int(sweep.swr[once(sweep)].argmin())), ()).main_lobe()
         theta_deg, phi_deg = lobe.theta_deg, lobe.phi_deg if phi_deg is None else phi_deg
     direction = check.real(theta_deg, "theta_deg"), check.real(phi_deg or 0, "phi_deg")
     return draw_gains(gains_toward(sweep, *direction), ax)
@@ -95,10 +97,10 @@ def gain(
 
 def gains_toward(sweep: Sweep, theta_deg: float, phi_deg: float) -> Gains:
     field = sweep.far_field(theta_deg, phi_deg)
-    ratio = field.axial_ratio_db[sweep._first]
+    ratio = field.axial_ratio_db[once(sweep)]
     title = toward(theta_deg, phi_deg)
     circular = ratio if ratio.min() < CIRCULAR_DB else None
-    return Gains(title, sweep._rising, field.gain_dbi[sweep._first], circular)
+    return Gains(title, np.unique(sweep.f), field.gain_dbi[once(sweep)], circular)
 
 
 def toward(theta_deg: float, phi_deg: float) -> str:
@@ -125,21 +127,26 @@ def axial_ratio_top(ratios_db: check.Floats) -> float:
     return float(np.clip(1.1 * ratios_db.max(), 3, CIRCULAR_DB + 3))
 
 
+def once(sweep: Sweep) -> check.Indices:
+    """Where its frequencies are, in rising order and each once."""
+    return np.unique(sweep.f, return_index=True)[1]
+
+
 def best_index(sweep: Sweep) -> int:
     return int(sweep.swr.argmin())
 
 
 def matched_band(sweep: Sweep, port: int, limit: float) -> Bandwidth:
     """With no warning of a band that the sweep cuts short, as `band_words` says so."""
-    if len(sweep._rising) > 1:
-        return sweep._trace(port).bandwidth(sweep.z0, limit)
+    if len(once(sweep)) > 1:
+        return band_of(sweep).trace(port).bandwidth(sweep.z0, limit)
     only = float(sweep.f[0])
     return Bandwidth(only, only, only, float(_figures.swr(sweep.impedances[0, port], sweep.z0)))
 
 
 def band_words(sweep: Sweep, band: Bandwidth) -> tuple[str, str]:
     cut_short = band.width and (band.low == sweep.f.min() or band.high == sweep.f.max())
-    span = f"at least {band._span()}" if cut_short else band._span()
+    span = f"at least {span_in_words(band)}" if cut_short else span_in_words(band)
     return f"{band.least_swr:.3g} at {_axes.quantity(band.best, 'Hz', 5)}", span
 
 
@@ -153,7 +160,7 @@ def swr_top(ratios: check.Floats, limit: float) -> float:
 
 def s_traces(sweep: Sweep, port: int | None) -> tuple[dict[str, check.Floats], str]:
     """Named with ports from 1, as is the custom; and a title."""
-    s = np.abs(sweep.s[sweep._first])
+    s = np.abs(sweep.s[once(sweep)])
     count = s.shape[1]
     if port is None and count <= 3:
         pairs = [(i, j) for j in range(count) for i in range(j, count)]
@@ -192,7 +199,7 @@ def smith(
     sweep: Sweep, port: int = 0, *, z0: float | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """The same impedance on a Smith chart, normalised to `z0` or else to the sweep's own."""
-    f, z = _rising(sweep, port, "smith")
+    f, z = rising(sweep, port, "smith")
     z0 = sweep.z0 if z0 is None else check.positive(z0, "z0")
     drawn = _axes.axes(ax)
     smith_grid(drawn, z0)
@@ -228,7 +235,7 @@ def smith_grid(ax: Any, z0: float) -> None:
     ax.set_axis_off()
 
 
-def _rising(sweep: Sweep, port: int, plot: str) -> tuple[check.Floats, check.Complexes]:
+def rising(sweep: Sweep, port: int, plot: str) -> tuple[check.Floats, check.Complexes]:
     _axes.require(sweep, Sweep, plot)
     port = check.index(port, len(sweep.antenna.ports), "port")
     f, first = np.unique(sweep.f, return_index=True)

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._model.antenna import parts_of
 from .._results.solution import Solution
 from .._support.errors import ModelError
 from . import _axes
-from ._scene import sampled, wire_name
+from ._scene import sampled, shows_openings, wire_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,8 +20,8 @@ def current(
 ) -> "Axes":
     """Magnitude, and unwrapped phase on a twin axis, along one wire, several or all end to end."""
     _axes.require(solution, Solution, "current")
-    antenna = solution.antenna
-    every = range(len(antenna.wires))
+    parts = parts_of(solution.antenna)
+    every, is_voltage = range(len(parts.wires)), shows_openings(solution.antenna)
     if not every:
         raise ModelError("the antenna has no wires; plot.geometry shows the current on its sheets")
     numbers = np.ravel(every if wire is None else wire).tolist()
@@ -30,7 +31,7 @@ def current(
     starts = np.cumsum([0, *(each.distance[-1] for each in wires)])
     metres, length_unit = _axes.length_unit(starts[-1])
     largest = max(np.abs(each.current).max() for each in wires)
-    amperes, current_unit = _axes.unit_for(largest, "V" if antenna._parts().slots else "A")
+    amperes, current_unit = _axes.unit_for(largest, "V" if is_voltage else "A")
     rows: list[np.ndarray] = []
     for start, each in zip(starts, wires, strict=False):
         size = np.abs(each.current)
@@ -44,10 +45,10 @@ def current(
 
     drawn = _axes.axes(ax)
     drawn.plot(distance, magnitude, color="C0")
-    drawn.set_ylabel(f"|{'V' if antenna._parts().slots else 'I'}| ({current_unit})", color="C0")
-    stated = antenna._parts().wires
+    drawn.set_ylabel(f"|{'V' if is_voltage else 'I'}| ({current_unit})", color="C0")
+    stated = parts.wires
     names = [wire_name(stated[number]) for number in numbers]
-    kind = "slots" if antenna._parts().slots else "wires"
+    kind = "slots" if is_voltage else "wires"
     along = names[0] if len(wires) == 1 else f"{len(wires)} {kind}, end to end"
     drawn.set_xlabel(f"Distance along {along} ({length_unit})", parse_math=False, usetex=False)
     drawn.set_xlim(0, starts[-1] / metres)

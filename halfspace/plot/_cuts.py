@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._results.lobe import Lobe, along
-from .._results.pattern import Radiating
+from .._results.lobe import Lobe, along, direction_in_words, extent_of, in_words
+from .._results.pattern import Radiating, stage_of
 from .._support.arguments import Floats
 
 _WIDEST_STEP_DEG = 0.25
@@ -78,7 +78,7 @@ class Cut:
     def figures(self, of_whole_gain: bool = True) -> list[str]:
         """Two short lines."""
         lobe = self.lobe
-        main = f"Main lobe: {lobe.gain_dbi:.2f} dBi at {lobe._direction()}"
+        main = f"Main lobe: {lobe.gain_dbi:.2f} dBi at {direction_in_words(lobe)}"
         if self.is_empty:
             return ["Nothing is radiated in this cut", main]
         angle, edges = float(self.angle_deg[self.peak]), self.half_power_deg
@@ -89,7 +89,7 @@ class Cut:
         if not (self.is_through and of_whole_gain):
             return [first, main]
         wanted = ("take-off", "front-to-back", "side lobe")
-        rest = ", ".join(f"{name} {value}" for name, value in lobe._rows() if name in wanted)
+        rest = ", ".join(f"{name} {value}" for name, value in in_words(lobe) if name in wanted)
         rest = rest.replace("side lobe none", "no side lobe").replace(" -", " −")
         return [first.replace(" -", " −"), rest[0].upper() + rest[1:]]
 
@@ -97,7 +97,7 @@ class Cut:
 def cut(
     source: Radiating, lobe: Lobe, kind: str, fixed_deg: float, component: str | None = None
 ) -> Cut:
-    sky = source._sky
+    sky = stage_of(source).sky
     quadrant = min(math.ceil(90 / min(sky.resolution_deg / 12, _WIDEST_STEP_DEG)), _MOST_STEPS // 4)
     angle = np.arange(4 * quadrant + 1) * 90 / quadrant
     if kind == "azimuth":
@@ -138,7 +138,7 @@ def chosen(source: Radiating, lobe: Lobe, asked: Iterable[tuple[Floats, Floats]]
     cuts = [
         cut(source, lobe, kind, fixed)
         for (kind, _), fixed in list(wanted.items())[:_MOST_CUTS]
-        if kind == "elevation" or source._sky.holds(np.array(fixed))
+        if kind == "elevation" or stage_of(source).sky.holds(np.array(fixed))
     ]
     cuts = [each for each in cuts if not each.is_empty]
     kinds = [each.kind for each in cuts]
@@ -153,9 +153,9 @@ def chosen(source: Radiating, lobe: Lobe, asked: Iterable[tuple[Floats, Floats]]
 
 def surface(source: Radiating, lobe: Lobe, range_db: float, most: int) -> tuple[Floats, Floats]:
     """Points (3, θ, φ) whose distance is the gain in dB over a floor, up to 1; and their dBi."""
-    theta, phi, _ = source._sky.grid(3, most)
+    theta, phi, _ = stage_of(source).sky.grid(3, most)
     theta, phi = np.union1d(theta, [lobe.theta_deg]), np.union1d(phi, [lobe.phi_deg, 360])
-    gain = source.far_field(source._sky.inward(theta)[:, None], phi).gain_dbi
+    gain = source.far_field(stage_of(source).sky.inward(theta)[:, None], phi).gain_dbi
     gain = np.maximum(gain, lobe.gain_dbi - range_db)
     theta, phi = np.radians(np.meshgrid(theta, phi, indexing="ij"))
     unit = np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
@@ -181,7 +181,7 @@ def clearest_spoke(cuts: list[Cut], levels: Floats, cusps_deg: Sequence[float] =
 
 
 def _is_polar(lobe: Lobe) -> bool:
-    return lobe._axial and abs(90 - lobe.theta_deg) > 90 - _POLAR_DEG
+    return extent_of(lobe).is_axial and abs(90 - lobe.theta_deg) > 90 - _POLAR_DEG
 
 
 def _apart(first: Floats | float, second: float) -> Floats:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._results.beam import Beam
-from .._results.lobe import Lobe
-from .._results.pattern import Radiating
+from .._results.lobe import Lobe, direction_in_words
+from .._results.pattern import Radiating, stage_of
 from .._results.solution import Solution
 from .._support import arguments as check
 from .._support.errors import ModelError
@@ -108,17 +108,19 @@ def draw_surface(source: Radiating, lobe: Lobe, range_db: float, ax: Any) -> "Ax
     faces.set_zorder(2)
     # Each axis is drawn from where it leaves the surface.
     for name, axis, theta, phi in zip("xyz", np.eye(3), *_AXES_DEG, strict=True):
-        ratio = source._sky.masked(lambda *at: source.far_field(*at).gain)(theta, phi)
+        ratio = stage_of(source).sky.masked(lambda *at: source.far_field(*at).gain)(theta, phi)
         level = max((10 * math.log10(ratio + 1e-100) - limits[0]) / range_db, 0)
         layer = 1 if name == "y" else 3
         drawn.plot(*np.outer(axis, [level, 1.12]), color="0.2", linewidth=1, zorder=layer)
         drawn.text(*1.21 * axis, name, ha="center", va="center", zorder=layer)
-    lowest = -1 if source._sky.lower else -0.5
+    lowest = -1 if stage_of(source).sky.lower else -0.5
     drawn.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(lowest, lowest + 2))
     drawn.set_box_aspect((1, 1, 1), zoom=1.25)
     drawn.view_init(elev=24, azim=-52)
     drawn.set_axis_off()
-    drawn.set_title(f"Peak {lobe.gain_dbi:.2f} dBi at {lobe._direction()}", fontsize="medium")
+    drawn.set_title(
+        f"Peak {lobe.gain_dbi:.2f} dBi at {direction_in_words(lobe)}", fontsize="medium"
+    )
     drawn.figure.colorbar(faces, ax=drawn, label="Gain (dBi)", shrink=0.7, pad=0.02)
     return drawn
 
@@ -139,7 +141,7 @@ def draw_cuts(
         for edge in np.radians(best.half_power_deg or []):
             drawn.plot([edge, edge], [floor, peak - 3.01], c=colour, linewidth=0.6, alpha=0.6)
 
-    half = best.kind == "elevation" and not source._sky.lower
+    half = best.kind == "elevation" and not stage_of(source).sky.lower
     if best.kind == "azimuth":
         drawn.set_thetagrids(np.arange(0, 360, 30))
     else:
@@ -154,7 +156,9 @@ def draw_cuts(
     drawn.tick_params(axis="y", labelsize="small", labelcolor=_axes.GUIDE)
     drawn.grid(alpha=0.5)
     if not half:
-        _label_rings(drawn, cuts, rings, source._sky.cusps_deg * (best.kind == "elevation"))
+        _label_rings(
+            drawn, cuts, rings, stage_of(source).sky.cusps_deg * (best.kind == "elevation")
+        )
     title = best.title if len(cuts) == 1 else "Elevation cuts"
     title += f"\n{_PARTS[component]} (dBi)"
     if isinstance(source, Solution) and best.kind == "elevation":
@@ -195,7 +199,7 @@ def _mark_material(ax: Any, solution: Solution) -> None:
                 ax.fill_between(
                     half, floor, top, color=stratum.colour, zorder=0, label=stratum.name
                 )
-    for cusp in solution._sky.cusps_deg:
+    for cusp in stage_of(solution).sky.cusps_deg:
         edge, critical = math.radians(cusp), min(cusp, 180 - cusp)
         label = f"critical angle, {critical:.1f}°"
         ax.plot([-edge, -edge, edge, edge], [top, floor, floor, top], ":", c="0.2", label=label)
@@ -213,13 +217,15 @@ def axial_ratio(
     `into` defaults to "dielectric" where that has a far field.
     """
     _axes.require(solution, Solution, "axial_ratio")
-    both, cuts = solution._sky.lower, _planes(phi_deg)
+    both, cuts = stage_of(solution).sky.lower, _planes(phi_deg)
     into = ("dielectric" if both else "air") if into is None else into
     if into not in ("dielectric", "air"):
         raise ModelError(f"into= must be 'dielectric' or 'air', not {into!r}")
     if into == "dielectric" and not both:
         raise ModelError("a lossy or perfect ground has no far field; use into='air'")
-    sides = [cusp for cusp in solution._sky.cusps_deg if (cusp > 90) == (into == "dielectric")]
+    sides = [
+        cusp for cusp in stage_of(solution).sky.cusps_deg if (cusp > 90) == (into == "dielectric")
+    ]
     critical = min(sides[0], 180 - sides[0]) if sides else None
     angle = _angles(90, critical)[1:-1]
     theta = np.abs(angle) if into == "air" else 180 - np.abs(angle)

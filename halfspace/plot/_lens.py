@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._results.beam import Beam
+from .._results.pattern import stage_of
 from .._support import arguments as check
 from .._support.arguments import Floats
 from .._support.errors import ModelError
@@ -33,13 +34,13 @@ def beam_cuts(
 
     The co-polar part is the linear or circular polarisation that the peak has.
     """
-    span, range_db = _span(beam, span_deg, "beam_cuts"), check.positive(range_db, "range_db")
+    span, range_db = span_of(beam, span_deg, "beam_cuts"), check.positive(range_db, "range_db")
     cuts = check.reals(phi_deg, "phi_deg").ravel()
     if not 1 <= len(cuts) <= 10:
         raise ModelError(f"phi_deg must be one angle or a list of up to 10, not {len(cuts)}")
     angle = np.linspace(-span, span, 801)
-    field = beam.far_field(*_about_axis(beam, angle * np.exp(1j * np.radians(cuts))[:, None]))
-    parts, turn, name = _polarisation(beam)
+    field = beam.far_field(*about_axis(beam, angle * np.exp(1j * np.radians(cuts))[:, None]))
+    parts, turn, name = polarisation(beam)
     co, cross = (field.partial_gain_dbi(part, turn) for part in parts)
     top = 5 * math.ceil(beam.main_lobe().gain_dbi / 5 + 0.1)
     floor = top - range_db
@@ -66,17 +67,17 @@ def beam_map(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Gain over the angles from −z toward x and y. `component` is "co" or "cross" for one part."""
-    span, range_db = _span(beam, span_deg, "beam_map"), check.positive(range_db, "range_db")
+    span, range_db = span_of(beam, span_deg, "beam_map"), check.positive(range_db, "range_db")
     if component not in (None, "co", "cross"):
         raise ModelError(f"component= must be 'co', 'cross' or None, not {component!r}")
-    x, y, z = beam._gaussian.axis
+    x, y, z = stage_of(beam).gaussian.axis
     centre = math.degrees(math.acos(min(-z, 1))) * np.exp(1j * math.atan2(y, x))
     steps = np.linspace(-span, span, 201)
     angles = centre + steps + 1j * steps[:, None]
     field = beam.far_field(180 - np.abs(angles), np.angle(angles, deg=True))
     gain, kind = field.gain_dbi, "Gain"
     if component is not None:
-        parts, turn, name = _polarisation(beam)
+        parts, turn, name = polarisation(beam)
         gain = field.partial_gain_dbi(parts[component == "cross"], turn)
         kind = f"{component.capitalize()}-polar gain, for a beam {name}"
     top = beam.main_lobe().gain_dbi
@@ -110,7 +111,7 @@ def lens(beam: Beam, *, ax: "Axes | None" = None) -> "Axes":
             shell.real, shell.imag, fc=_COATING, ec=_axes.GUIDE, lw=0.3, label="coating" * (not n)
         )
     body = np.concatenate([[-radius], centre + radius * arc, [radius]])
-    material = f"εᵣ = {beam._feed.eps.real:g}"
+    material = f"εᵣ = {stage_of(beam).feed.eps.real:g}"
     drawn.fill(body.real, body.imag, fc=_axes.MATERIAL, ec=_axes.GUIDE, lw=0.8, label=material)
 
     launch = np.linspace(-87, 87, 59)
@@ -118,7 +119,7 @@ def lens(beam: Beam, *, ax: "Axes | None" = None) -> "Axes":
     gains = beam.solution.far_field(180 - np.abs(launch), phi + 180 * (launch < 0)).gain
     fates = set()
     for angle, strength in zip(launch, gains / max(gains.max(), 1e-300), strict=True):
-        fate, path = _ray(feed, math.radians(angle), radius, centre, beam._feed.index)
+        fate, path = _ray(feed, math.radians(angle), radius, centre, stage_of(beam).feed.index)
         drawn.plot(path.real, path.imag, c=_FATES[fate], lw=0.9, alpha=0.12 + 0.88 * strength**0.5)
         fates.add(fate)
     for fate, colour in _FATES.items():
@@ -158,26 +159,26 @@ def _require(beam: object, plot: str) -> None:
         )
 
 
-def _span(beam: Beam, span_deg: float | None, plot: str) -> float:
+def span_of(beam: Beam, span_deg: float | None, plot: str) -> float:
     """By default, wide enough for the main lobe and its first few side lobes."""
     _require(beam, plot)
     if span_deg is not None:
         return min(check.positive(span_deg, "span_deg"), 180)
-    spread = 2 / (beam._feed.k0 * beam.waist)
-    return min(math.degrees(max(3 * spread, 5 / beam._wavelengths)), 90)
+    spread = 2 / (stage_of(beam).feed.k0 * beam.waist)
+    return min(math.degrees(max(3 * spread, 5 / stage_of(beam).wavelengths)), 90)
 
 
-def _about_axis(beam: Beam, angles_deg: np.ndarray) -> tuple[Floats, Floats]:
+def about_axis(beam: Beam, angles_deg: np.ndarray) -> tuple[Floats, Floats]:
     """θ and φ of angles (toward x) + j (toward y) from −z, once −z is turned to the beam's axis."""
     size, bearing = np.radians(np.abs(angles_deg)), np.angle(angles_deg)
-    axis = beam._gaussian.axis
+    axis = stage_of(beam).gaussian.axis
     across = np.stack([np.cos(bearing), np.sin(bearing), 0 * bearing], axis=-1)
     across -= (axis - (0, 0, 1)) * (across @ axis / (1 - axis[2]))[..., None]
     x, y, z = np.moveaxis(np.cos(size)[..., None] * axis + np.sin(size)[..., None] * across, -1, 0)
     return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x))
 
 
-def _polarisation(beam: Beam) -> tuple[tuple[str, str], float, str]:
+def polarisation(beam: Beam) -> tuple[tuple[str, str], float, str]:
     """The co- and cross-polar components, the angle from x of a linear one, and it in words."""
     lobe = beam.main_lobe()
     peak = beam.far_field(lobe.theta_deg, lobe.phi_deg)

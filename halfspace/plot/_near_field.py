@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._model.sheets import Sheet
+from .._model.sheets import Sheet, rings_of
 from .._results.solution import Solution
 from .._support import arguments as check
 from .._support.constants import C0
 from .._support.errors import ModelError, ModelWarning
 from . import _axes
+from ._scene import shows_openings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -121,7 +122,7 @@ def _level_db(solution: Solution, points: check.Floats, field: str) -> np.ma.Mas
 
 def _interfaces(solution: Solution) -> list[float]:
     heights = {height for stratum in _axes.strata(solution.medium) for height in stratum[:2]}
-    heights |= {0.0} if solution.antenna._parts().slots else set()
+    heights |= {0.0} if shows_openings(solution.antenna) else set()
     return [float(height) for height in heights if np.isfinite(height)]
 
 
@@ -148,7 +149,7 @@ def _draw_model(ax: Any, solution: Solution, shown: list[int], scale: float) -> 
 def _rims(sheet: Sheet) -> list[check.Floats]:
     """A polygon's rings; a surface's free edges, or all its edges if it is closed."""
     if sheet.triangles is None:
-        return [np.vstack([ring, ring[:1]]) for ring in sheet._rings]
+        return [np.vstack([ring, ring[:1]]) for ring in rings_of(sheet)]
     pairs = np.sort(sheet.triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2))
     edges, uses = np.unique(pairs, axis=0, return_counts=True)
     return list(sheet.vertices[edges[uses != 2] if (uses != 2).any() else edges])

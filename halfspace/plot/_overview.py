@@ -10,13 +10,14 @@ import numpy as np
 
 from .._results.beam import Beam
 from .._results.checks import percent
+from .._results.lobe import in_words
 from .._results.pattern import Radiating
 from .._results.solution import Solution
-from .._studies.sweep import Sweep
+from .._studies.swept import Sweep
 from .._support.arguments import Floats
 from .._support.errors import ModelError, ModelWarning, warn
 from .._support.units import ohms, quantity
-from ..nec import Results, Run
+from ..nec._running.results import Results, Run, driven_runs, outcome_of, sweep_over
 from . import _axes, _band, _cuts
 from ._band import Gains
 
@@ -67,9 +68,12 @@ class Overview:
 
     def _solution_of(self, subject: Subject, setup: int | None) -> Solution:
         if isinstance(subject, Results):
-            self._runs = subject._driven(setup, "a plot")
+            self._runs = driven_runs(subject, setup, "a plot")
             best = min(self._runs, key=lambda run: run.sources[0].swr)
-            self.sweep, self.comments = self.sweep or subject._band(self._runs), subject.comments
+            self.sweep, self.comments = (
+                self.sweep or sweep_over(subject, self._runs),
+                subject.comments,
+            )
             self.title = self.title or next((text for text in self.comments if text.strip()), "")
             self._asked = [(pattern.theta_deg, pattern.phi_deg) for pattern in best.patterns]
             return best.solution
@@ -90,7 +94,7 @@ class Overview:
         # With a lens, this is the feed's.
         self.lobe = lobe = _attempt("the pattern", solution.main_lobe)
         self.cuts = [] if lobe is None else _cuts.chosen(solution, lobe, self._asked)
-        if sweep is not None and len(sweep._rising) < 2:
+        if sweep is not None and len(np.unique(sweep.f)) < 2:
             sweep = self.sweep = None
         self.band = None
         if sweep is not None:
@@ -108,12 +112,12 @@ class Overview:
         if sweep is None or lobe is None:
             return None
         peaks = {run.frequency: run.max_gain_dbi for run in self._runs}
-        if sorted(peaks) == sweep._rising.tolist() and None not in peaks.values():
+        if sorted(peaks) == np.unique(sweep.f).tolist() and None not in peaks.values():
             gains = np.array([peaks[f] for f in sorted(peaks)], float)
             if gains.max() > lobe.gain_dbi - 60:
-                return Gains("The highest in the deck's directions", sweep._rising, gains)
+                return Gains("The highest in the deck's directions", np.unique(sweep.f), gains)
         toward = lobe.theta_deg, lobe.phi_deg
-        if type(self.solution) is Solution:
+        if not any(outcome_of(run).is_mixed for run in self._runs):
             return _band.gains_toward(sweep, *toward)
         # MININEC's ground, cliffs and screens change a deck's pattern from that which was swept.
         runs = {run.frequency: run for run in self._runs}
@@ -139,7 +143,7 @@ class Overview:
     def _pattern_rows(self) -> Rows:
         if self.lobe is None:
             return
-        yield from self.lobe._rows()
+        yield from in_words(self.lobe)
         peak = self.solution.far_field(self.lobe.theta_deg, self.lobe.phi_deg)
         if peak.axial_ratio_db < _band.CIRCULAR_DB:
             hand = "right" if abs(peak.e_right) > abs(peak.e_left) else "left"
@@ -150,7 +154,7 @@ class Overview:
     def _beam_rows(self) -> Rows:
         if (beam := self.beam) is None:
             return
-        yield from beam.main_lobe()._rows()
+        yield from in_words(beam.main_lobe())
         yield "directivity", f"{beam.directivity_dbi:.2f} dBi"
         yield "transmitted", f"{beam.transmitted:.1%}"
         yield "Gaussicity", f"{beam.gaussicity:.1%}, with a waist of {quantity(beam.waist, 'm', 3)}"

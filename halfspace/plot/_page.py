@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from html import escape
 
-from .._studies.sweep import Sweep
+from .._studies.swept import Sweep
 from .._support.errors import ModelError
 from .._support.files import require_writable, write_whole
 from . import _axes

@@ -8,7 +8,7 @@ from plotly import graph_objects as go
 
 from .._results.beam import Beam
 from .._studies.match import Bandwidth
-from .._studies.sweep import Sweep
+from .._studies.swept import Sweep
 from .._support.arguments import Floats
 from . import _axes, _band, _cuts, _lens, _page_solids
 from ._band import Gains
@@ -24,7 +24,7 @@ _COLOURS = (
 )  # fmt: skip
 
 
-class Panel(NamedTuple):
+class Tile(NamedTuple):
     name: str
     title: str
     figure: Any
@@ -32,37 +32,37 @@ class Panel(NamedTuple):
     is_solid: bool = False
 
 
-def panels(overview: Overview) -> Iterator[Panel]:
+def panels(overview: Overview) -> Iterator[Tile]:
     solution, beam, sweep = overview.solution, overview.beam, overview.sweep
     scene = Scene(solution)
     title = "Slots and their voltage" if scene.slots else "Model and its current"
     notes = [f"Distant wires not shown: {scene.hidden}"] * bool(scene.hidden)
-    yield Panel("model", title, _page_solids.model(scene), notes, True)
+    yield Tile("model", title, _page_solids.model(scene), notes, True)
     inside = ", inside the lens" * (beam is not None)
     if overview.lobe is not None:
         figure = _page_solids.pattern(solution, overview.lobe, _RANGE_DB)
-        yield Panel("pattern", f"Pattern{inside}", figure, is_solid=True)
+        yield Tile("pattern", f"Pattern{inside}", figure, is_solid=True)
     if beam is not None:
-        yield Panel("lens", "Lens", _page_solids.lens(beam.lens, scene), is_solid=True)
+        yield Tile("lens", "Lens", _page_solids.lens(beam.lens, scene), is_solid=True)
         figure = _page_solids.pattern(beam, beam.main_lobe(), _BEAM_RANGE_DB)
-        yield Panel("beam", "Beam", figure, is_solid=True)
+        yield Tile("beam", "Beam", figure, is_solid=True)
         yield _beam_cuts(beam)
     for n, cut in enumerate(overview.cuts):
         figure = _polar(cut, _cuts.scale_top(overview.cuts))
-        yield Panel(f"cut{n}", f"{cut.title}{inside} (dBi)", figure, cut.figures())
+        yield Tile(f"cut{n}", f"{cut.title}{inside} (dBi)", figure, cut.figures())
     if sweep is None:
         return
     if overview.band is not None:
-        yield Panel("swr", f"SWR on {sweep.z0:g} Ω", _swr(sweep, overview.band))
-        f, z = _band._rising(sweep, 0, "page")
+        yield Tile("swr", f"SWR on {sweep.z0:g} Ω", _swr(sweep, overview.band))
+        f, z = _band.rising(sweep, 0, "page")
         traces = {"resistance": z.real, "reactance": z.imag}
-        yield Panel("impedance", "Impedance", _against_frequency(f, traces, "Ω"))
-        yield Panel("smith", f"Smith chart, on {sweep.z0:g} Ω", _smith(f, z, sweep.z0))
+        yield Tile("impedance", "Impedance", _against_frequency(f, traces, "Ω"))
+        yield Tile("smith", f"Smith chart, on {sweep.z0:g} Ω", _smith(f, z, sweep.z0))
     decibels, note = _band.s_traces(sweep, None)
-    figure = _against_frequency(sweep._rising, decibels, "dB")
-    yield Panel("s", "S-parameters", figure, [note] * bool(note))
+    figure = _against_frequency(np.unique(sweep.f), decibels, "dB")
+    yield Tile("s", "S-parameters", figure, [note] * bool(note))
     if overview.gains is not None:
-        yield Panel("gain", f"Gain{inside}", _gains(overview.gains), [overview.gains.title])
+        yield Tile("gain", f"Gain{inside}", _gains(overview.gains), [overview.gains.title])
 
 
 def _figure(traces: list[Any], **layout: Any) -> Any:
@@ -116,7 +116,7 @@ def _against_frequency(f: Floats, traces: dict[str, Floats], unit: str) -> Any:
 
 
 def _swr(sweep: Sweep, band: Bandwidth) -> Any:
-    f, ratios = sweep._rising, sweep.swr[sweep._first]
+    f, ratios = np.unique(sweep.f), sweep.swr[_band.once(sweep)]
     hertz, top = _axes.unit_for(f[-1], "Hz")[0], _band.swr_top(ratios, SWR_LIMIT)
     figure = _against_frequency(f, {"SWR": ratios}, "SWR").update_layout(showlegend=False)
     figure.update_yaxes(type="log", range=(0, np.log10(top)))
@@ -151,13 +151,13 @@ def _gains(gains: Gains) -> Any:
     return figure.update_layout(yaxis2=twin, margin_r=55)
 
 
-def _beam_cuts(beam: Beam) -> Panel:
-    angle = np.linspace(-1, 1, 801) * _lens._span(beam, None, "page")
-    (co, cross), turn, name = _lens._polarisation(beam)
+def _beam_cuts(beam: Beam) -> Tile:
+    angle = np.linspace(-1, 1, 801) * _lens.span_of(beam, None, "page")
+    (co, cross), turn, name = _lens.polarisation(beam)
     top = beam.main_lobe().gain_dbi + 2
     floor, traces = top - _BEAM_RANGE_DB, []
     for phi, colour in zip((0, 90), _COLOURS, strict=False):
-        field = beam.far_field(*_lens._about_axis(beam, angle * np.exp(1j * np.radians(phi))))
+        field = beam.far_field(*_lens.about_axis(beam, angle * np.exp(1j * np.radians(phi))))
         for part, dash, label in ((co, "solid", ""), (cross, "dash", ", cross-polar")):
             gain = np.maximum(field.partial_gain_dbi(part, turn), floor - 9)
             if gain.max() > floor:
@@ -167,4 +167,4 @@ def _beam_cuts(beam: Beam) -> Panel:
         {"title": "Angle from the beam's axis (°)"},
         {"title": "dBi", "range": (floor, top)},
     )
-    return Panel("beam-cuts", f"Beam, {name}", _figure(traces, xaxis=across, yaxis=up))
+    return Tile("beam-cuts", f"Beam, {name}", _figure(traces, xaxis=across, yaxis=up))

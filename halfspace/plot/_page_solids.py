@@ -8,8 +8,9 @@ import numpy as np
 from plotly import graph_objects as go
 
 from .._model.lens import Lens
+from .._model.sheets import rings_of
 from .._results.lobe import Lobe
-from .._results.pattern import Radiating
+from .._results.pattern import Radiating, stage_of
 from .._support.arguments import Floats
 from . import _axes, _cuts
 from ._scene import Scene, top_of_scale, wire_name
@@ -54,7 +55,10 @@ def lens(shape: Lens, scene: Scene) -> Any:
         points = np.array([x - shape.offset[0], y - shape.offset[1], z[:, None] + 0 * x]) / scale
         style = {"colorscale": [(0, colour), (1, colour)], "showscale": False, "opacity": 0.35}
         traces.append(go.Surface(**_xyz(points), name=name, showlegend=True, **style))
-    outlines = [*scene.wires.values(), *(ring for s in scene.antenna.sheets for ring in s._rings)]
+    outlines = [
+        *scene.wires.values(),
+        *(ring for s in scene.antenna.sheets for ring in rings_of(s) or [s.vertices]),
+    ]
     traces.append(_lines(outlines, scale, name="antenna", line={"color": _axes.PORT, "width": 5}))
     centre = -np.array([*shape.offset, (shape.extension + outer) / 2])
     half = 1.05 * np.array([outer, outer, (shape.extension + outer) / 2])
@@ -86,7 +90,7 @@ def pattern(source: Radiating, lobe: Lobe, range_db: float) -> Any:
     ).update(textposition="middle center", textfont={"size": 16})
     hidden = {"visible": False, "range": (-1.35, 1.35), "showspikes": False}
     view = {f"{name}axis": hidden for name in "xyz"}
-    camera = {"eye": _xyz(0.68 * _EYE), "center": {"z": 0 if source._sky.lower else 0.15}}
+    camera = {"eye": _xyz(0.68 * _EYE), "center": {"z": 0 if stage_of(source).sky.lower else 0.15}}
     return _figure([surface, axes, names], view | {"aspectmode": "cube", "camera": camera})
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._fields.values import WireCurrent
-from .._model.antenna import Antenna
+from .._model.antenna import Antenna, parts_of
 from .._model.parts import Gap, Line, Wire
 from .._results.solution import Solution
 from .._support.arguments import Floats
@@ -19,7 +19,7 @@ _LONGEST_NAME = 24
 _FURTHEST_INTERFACE = 5
 
 
-class Link(NamedTuple):
+class Connection(NamedTuple):
     kind: str
     ends: Floats
 
@@ -34,8 +34,8 @@ class Scene:
             raise ModelError(
                 "plot.geometry takes an hs.Antenna with at least one wire or sheet, or a Solution"
             )
-        self.antenna, self.parts = antenna, antenna._parts()
-        self.slots = self.parts.slots
+        self.antenna, self.parts = antenna, parts_of(antenna)
+        self.slots = shows_openings(antenna)
         self.wires = _in_view(antenna)
         self.hidden = len(self.parts.wires) - len(self.wires)
         self.points = np.concatenate([*self.wires.values(), *(s.vertices for s in antenna.sheets)])
@@ -84,15 +84,15 @@ class Scene:
         sheets = self.antenna.sheets if self.solution is None else []
         return [[sheet.outline, *sheet.holes] for sheet in sheets if sheet.outline is not None]
 
-    def links(self) -> list[Link]:
+    def links(self) -> list[Connection]:
         """A deck's line carries its shunt admittances as a network, which is not drawn twice."""
-        found: dict[object, Link] = {}
+        found: dict[object, Connection] = {}
         for network in self.parts.networks:
             ends = [e.at if isinstance(e, Gap) else self.antenna.ports[e].at for e in network.ends]
             kind = "network"
             if isinstance(network, Line):
                 kind = "crossed line" if network.crossed else "line"
-            found.setdefault(frozenset(ends), Link(kind, np.array(ends)))
+            found.setdefault(frozenset(ends), Connection(kind, np.array(ends)))
         return list(found.values())
 
     def names(self) -> dict[str, Floats]:
@@ -111,6 +111,11 @@ class Scene:
         return (("|V|", "V"), ("|M|", "V/m")) if self.slots else (("|I|", "A"), ("|J|", "A/m"))
 
 
+def shows_openings(antenna: Antenna) -> bool:
+    """Whether the shapes as drawn are openings in a plane. A drawing needs no mesh."""
+    return parts_of(antenna).slots
+
+
 def wire_name(wire: Wire) -> str:
     if wire.deck and (tag := re.search(r"\btag -?\d+", wire.name)):
         return tag[0]
@@ -126,7 +131,7 @@ def sampled(solution: Solution, wire: int) -> WireCurrent:
 
 def busiest_wires(solution: Solution, most: int) -> list[int]:
     """By ∫ |I|² ds."""
-    wires = [solution.current(n) for n in range(len(solution.antenna._parts().wires))]
+    wires = [solution.current(n) for n in range(len(parts_of(solution.antenna).wires))]
     weights = [np.abs(w.current[1:] + w.current[:-1]) ** 2 @ np.diff(w.distance) for w in wires]
     return sorted(np.argsort(weights)[-most:].tolist())
 

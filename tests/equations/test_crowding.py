@@ -8,13 +8,14 @@ from models import EPS0, ETA0, F0, dipole, medium_of, spiral, validation, wire
 from scipy.special import ellipk
 
 import halfspace as hs
+from halfspace._mesh.mesh import elements_of
 
 closeness = validation("closeness")
 AIR, A = hs.FreeSpace(), closeness.RADIUS
 
 
 def said(antenna, medium=AIR):
-    return " ".join(hs.Mesh(antenna, medium, 1e6)._inner.warnings)
+    return " ".join(elements_of(hs.Mesh(antenna, medium, 1e6)).warnings)
 
 
 def pair(apart, first, second=None, length=1.0, tilt=0.0):

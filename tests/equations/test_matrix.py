@@ -8,7 +8,7 @@ from models import ETA0, F0, K0, built, crossing_wires, dipole, wire
 from scipy import integrate, special
 
 import halfspace as hs
-from halfspace._equations.matrix import square
+from halfspace._equations.storage import square
 from halfspace._green import half_space
 
 
@@ -92,7 +92,7 @@ def test_tables_give_what_integrating_every_point_gives(height):
     system = hs.LinearSystem(dipole(0.36, height, gap=0, segments=12), hs.HalfSpace(2.55), F0)
     tabulated = system.matrix()
     assert tabulated.shape == (11, 11)
-    inner = system._system
+    inner = system._problem
     inner.accuracy = replace(inner.accuracy, integrate_every_point=True)
     direct = inner.triangle()
     assert np.abs(tabulated - square(direct)).max() < 1e-6 * np.abs(tabulated).max()
@@ -104,7 +104,7 @@ def test_one_table_between_levels_gives_what_the_separate_terms_give(heights, mo
         20
     ).moved((0, 1, 0))
     system = hs.LinearSystem(antenna, hs.HalfSpace(5, 0.01), F0)
-    assert all(terms[0].is_shortcut for terms in system._system.matrix().terms if terms)
+    assert all(terms[0].is_shortcut for terms in system._problem.form().terms if terms)
     quick = system.matrix()
     monkeypatch.setattr(half_space, "_PAIRS_FOR_SHORTCUT", np.inf)
     assert np.abs(quick - system.matrix()).max() < 1e-5 * np.abs(quick).max()
@@ -143,7 +143,7 @@ def test_single_precision_factors_give_a_double_precision_answer():
         wire([(0, 0, 0), (12, 0, 0), (12, 7, 0)], segments=400), hs.HalfSpace(2), F0
     )
     solution = system.solve()
-    assert system._system.factors._single
+    assert system._factors.solver._single
     exact = np.linalg.solve(system.matrix(), system.port_vectors()[0])
     assert np.abs(solution.coefficients - exact).max() < 1e-11 * np.abs(exact).max()
 
@@ -155,7 +155,7 @@ def test_an_ill_conditioned_matrix_falls_back_to_double_precision():
     antenna.add_wire([start, 100 * start, 100 * start + (0, 0.01, 0.01)], radius=1e-7)
     system = hs.LinearSystem(antenna, hs.FreeSpace(), F0)
     solution = system.solve()
-    assert not system._system.factors._single
+    assert not system._factors.solver._single
     inductive = ETA0 * 0.002 * (np.log(8 * 0.002 / (2 * np.pi * 1e-7)) - 2)
     assert solution.impedance.imag == pytest.approx(inductive, rel=2e-3)
 

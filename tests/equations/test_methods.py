@@ -5,8 +5,10 @@ import pytest
 from models import F0, dipole, spiral
 
 import halfspace as hs
-from halfspace._equations import clusters, compressed, system
-from halfspace._equations.symmetric import SymmetricFactors
+from halfspace._equations import factors
+from halfspace._equations.solvers import clusters, compressed
+from halfspace._equations.solvers.symmetric import SymmetricFactors
+from halfspace._results.pattern import stage_of
 
 ARM = np.array([0.23, 0, 0])
 SOIL = hs.HalfSpace(13, 0.005)
@@ -54,17 +56,21 @@ def grid():
     return antenna
 
 
+def symmetries(solution):
+    return stage_of(solution).problem.symmetries
+
+
 def agrees(linear, rtol=3e-4):
     """For the ports, and for a plane wave that no symmetry suits."""
     solution, z = linear.solve(), linear.matrix()
     ports = linear.port_vectors()
     between = ports @ np.linalg.solve(z, ports.T)
-    slots = solution._system.parts.slots
+    slots = stage_of(solution).problem.parts.slots
     np.testing.assert_allclose(
         solution.z if slots else solution.y, between, atol=rtol * np.abs(between).max()
     )
     wave = linear.plane_wave_vectors(35, 20).sum(axis=0)
-    exact, found = np.linalg.solve(z, wave), solution._system.solve(wave[None])[0]
+    exact, found = np.linalg.solve(z, wave), stage_of(solution).factors.solve(wave[None])[0]
     assert np.linalg.norm(found - exact) < 10 * rtol * np.linalg.norm(exact)
     return solution
 
@@ -90,8 +96,8 @@ SYMMETRIC = {
 def test_symmetry_is_found_and_changes_nothing(name):
     build, medium, operations = SYMMETRIC[name]
     solution = agrees(hs.LinearSystem(build(), medium, F0))
-    assert isinstance(solution._system.factors, SymmetricFactors)
-    assert len(solution._system.images) == operations
+    assert isinstance(stage_of(solution).factors.solver, SymmetricFactors)
+    assert len(symmetries(solution)) == operations
 
 
 def test_free_space_has_a_horizontal_mirror_too():
@@ -101,7 +107,7 @@ def test_free_space_has_a_horizontal_mirror_too():
             [(0.6 * x, 0.3 * y, z), (0.6 * x + 0.45, 0.3 * y, z)], radius=1e-3, segments=40
         )
     antenna.add_port((0.225, 0, 0), gap=0)
-    assert len(agrees(hs.LinearSystem(antenna, hs.FreeSpace(), F0))._system.images) == 3
+    assert len(symmetries(agrees(hs.LinearSystem(antenna, hs.FreeSpace(), F0)))) == 3
 
 
 @pytest.mark.parametrize("change", ["place", "radius", "load", "conductivity"])
@@ -117,7 +123,7 @@ def test_a_model_that_is_only_nearly_symmetric_is_solved_whole(change):
         )
         antenna.add_load((0.6 * x + 0.225, 0.3 * y, 0.2), 50 * odd ** (change == "load"), gap=0)
     antenna.add_port((0.225, 0, 0.2), gap=0)
-    assert not hs.solve(antenna, SOIL, F0)._system.images
+    assert not symmetries(hs.solve(antenna, SOIL, F0))
 
 
 COMPRESSED = {
@@ -132,7 +138,7 @@ def test_compression_changes_little(name, monkeypatch):
     monkeypatch.setattr(clusters, "LEAF", 40)
     build, medium = COMPRESSED[name]
     solution = agrees(hs.LinearSystem(build(), medium, F0, method="compressed"), 1e-3)
-    assert solution._system.factors._steps
+    assert stage_of(solution).factors.solver._steps
     dense = hs.solve(build(), medium, F0, method="dense", refine=1)
     theta, phi = [0, 30, 60], [0, 70, 200]
     gains = [each.far_field(theta, phi).gain_dbi for each in (solution, dense)]
@@ -152,14 +158,14 @@ def test_a_poor_compression_is_tightened_or_refused(monkeypatch):
     with pytest.raises(hs.ToleranceError, match="method='dense'"):
         hs.solve(antenna, SOIL, F0, method="compressed")
     # Where compression was not asked for, the dense matrix takes over.
-    monkeypatch.setattr(system, "_COMPRESSED_FROM", 500)
+    monkeypatch.setattr(factors, "_COMPRESSED_FROM", 500)
     agrees(hs.LinearSystem(antenna, SOIL, F0), 1e-9)
 
 
 def test_the_method_is_chosen_by_size(monkeypatch):
-    monkeypatch.setattr(system, "_COMPRESSED_FROM", 500)
+    monkeypatch.setattr(factors, "_COMPRESSED_FROM", 500)
     solution = hs.solve(array(6, 6, jitter=0.05), SOIL, F0)
-    assert isinstance(solution._system.factors, compressed.CompressedFactors)
+    assert isinstance(stage_of(solution).factors.solver, compressed.CompressedFactors)
     with pytest.raises(hs.ModelError, match="'dense' or 'compressed'"):
         hs.solve(dipole(), SOIL, F0, method="fast")
 
@@ -182,6 +188,6 @@ def test_symmetry_keeps_a_small_loops_reactance_to_a_fraction_of_its_resistance(
     loop.add_port((0, 0, 0.05), gap=0.002)
     linear = hs.LinearSystem(loop, SOIL, F0)
     solution, port = linear.solve(), linear.port_vectors()[0]
-    assert solution._system.images
+    assert symmetries(solution)
     plain = 1 / (port @ np.linalg.solve(linear.matrix(), port))
     assert abs(solution.impedance - plain) < 1e-2 * plain.real

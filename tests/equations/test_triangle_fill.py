@@ -6,6 +6,7 @@ from models import ETA0, F0, K0
 
 import halfspace as hs
 from halfspace._green import terms
+from halfspace._mesh.mesh import elements_of
 
 BOARD = hs.Layers(
     [(0, hs.HalfSpace(6)), (-0.07, hs.HalfSpace(2, 0.01)), (-0.3, hs.PerfectGround())]
@@ -47,7 +48,7 @@ def sampled(system, order=6):
             ]
         )
     found = []
-    for row in mesh._inner.by_piece.toarray():
+    for row in elements_of(mesh).by_piece.toarray():
         parts = [(*own[n // 3][n % 3], row[n]) for n in np.flatnonzero(row)]
         found.append(
             [
@@ -101,7 +102,7 @@ def test_the_static_terms_of_slivers_meet_the_closed_form(aspect):
     system = hs.LinearSystem(antenna, hs.FreeSpace(), frequency)
     # A unit of charge spread evenly on one half of the rectangle, and its opposite on the other.
     mesh = system.mesh
-    charges = mesh._inner.by_piece.toarray().reshape(mesh.unknowns, -1, 3).sum(axis=2)
+    charges = elements_of(mesh).by_piece.toarray().reshape(mesh.unknowns, -1, 3).sum(axis=2)
     wanted = np.sign(mesh.vertices[mesh.triangles][..., 1].sum(axis=1)) / 2
     current = np.linalg.lstsq(charges.T, wanted, rcond=None)[0]
     energy = current @ system.matrix() @ current * (4j * np.pi * K0 * frequency / F0 / ETA0)

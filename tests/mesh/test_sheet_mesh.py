@@ -6,7 +6,9 @@ import shapely
 from scipy.spatial import ConvexHull, KDTree
 
 import halfspace as hs
-from halfspace._mesh.sheets.layout import Layout
+from halfspace._mesh.sheets.arrange.arrangement import Arrangement
+from halfspace._mesh.sheets.triangulate.whole import triangulated
+from halfspace._model.antenna import parts_of
 
 
 def rectangle(x0, x1, y0, y1, z=0.0):
@@ -37,11 +39,11 @@ def of(*outlines):
 
 def layout_of(antenna, interfaces=(), conductors=()):
     gaps = [(gap, f"port {n}") for n, gap in enumerate(antenna.ports) if gap.direction]
-    return Layout(antenna._parts(), gaps, interfaces, conductors)
+    return Arrangement(parts_of(antenna), gaps, interfaces, conductors)
 
 
 def mesh_of(antenna, interfaces=(), conductors=(), refine=1.0, size=0.08):
-    return layout_of(antenna, interfaces, conductors).triangulate(lambda z: size, refine)
+    return triangulated(layout_of(antenna, interfaces, conductors), lambda z: size, refine)
 
 
 def areas(mesh):
@@ -232,7 +234,7 @@ def test_wires_join_at_ends_vertices_and_crossings():
     assert [joint.wire for joint in layout.joints] == [0, 1, 1, 2]
     assert [layout.joints[n].distance for n in (0, 1, 3)] == pytest.approx([0, 0.1, 0.1])
     assert not layout.warnings
-    mesh = layout.triangulate(lambda z: 0.08, 1)
+    mesh = triangulated(layout, lambda z: 0.08, 1)
     expected = np.array([joint.point for joint in layout.joints])
     assert mesh.vertices[mesh.joint_vertices] == pytest.approx(expected)
 
@@ -297,7 +299,7 @@ def test_a_steep_wire_casts_no_shadow(top):
     antenna.add_wire([(0, 0, 0), top], radius=1e-3)
     layout = layout_of(antenna)
     assert not layout.warnings
-    assert not layout._panels[0].lines
+    assert not layout.panels[0].lines
 
 
 def test_a_wire_within_six_radii_of_a_sheet_warns_unless_it_only_passes_by():

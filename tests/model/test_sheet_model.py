@@ -8,6 +8,7 @@ import pytest
 from scipy.constants import mu_0
 
 import halfspace as hs
+from halfspace._model.antenna import parts_of
 
 SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 TETRAHEDRON = (np.eye(4, 3), [(0, 1, 2), (0, 1, 3), (0, 2, 3), (1, 2, 3)])
@@ -85,13 +86,13 @@ def test_sheets_and_their_ports_move_turn_and_combine():
 def test_a_load_at_a_sheets_port_takes_its_band():
     antenna = plate()
     antenna.add_load((0.5, 0.5, 0), 50)
-    assert antenna._parts().loads[0].gap == antenna.ports[0]
+    assert parts_of(antenna).loads[0].gap == antenna.ports[0]
 
 
 def test_slots_stay_in_their_plane_and_apart_from_metal():
     slots = plate().as_slots()
     assert not slots.rotated(180, axis=(1, 0, 0)).sheets[0].outline[:, 2].any()
-    assert (hs.Antenna() + slots + slots.moved((2, 0, 0)))._parts().slots
+    assert parts_of(hs.Antenna() + slots + slots.moved((2, 0, 0))).slots
     for refused in (
         lambda: slots.moved((0, 0, 0.1)),
         lambda: slots.rotated(10, axis=(1, 0, 0)),

@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import halfspace as hs
+from halfspace._model.antenna import parts_of
 
 
 def metal(antenna):
@@ -34,7 +35,7 @@ def test_turning_a_self_complementary_shape_exchanges_metal_and_opening(antenna,
 
 
 def test_the_twin_slot_is_slots_driven_alike():
-    parts = hs.shapes.twin_slot(0.28, 0.16, width=0.02)._parts()
+    parts = parts_of(hs.shapes.twin_slot(0.28, 0.16, width=0.02))
     assert parts.slots
     assert [(port.gap.at[1], port.current) for port in parts.ports] == [(-0.08, 1), (0.08, 1)]
 

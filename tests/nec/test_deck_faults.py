@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import halfspace as hs
+from halfspace._model.antenna import parts_of
 
 DECKS = Path(__file__).parent / "decks"
 WIRE = "GW 1 20 0 -5 6 0 5 6 .001\n"
@@ -126,7 +127,7 @@ def test_nec5_feeds_one_branch_of_a_junction_part_way_along_a_wire():
 def test_nec5s_end_codes_name_the_same_nodes_as_its_signs():
     def model(source, load):
         deck = hs.nec.read(text=f"{NEC5}{WIRE}GE 0\nEX 0 1 {source}\nLD 4 1 {load} 30\n")
-        return deck.antenna.ports[0], deck.antenna._loads[0].gap
+        return deck.antenna.ports[0], parts_of(deck.antenna).loads[0].gap
 
     port, load = model("4 1", "15 2")
     assert (port, load) == model("-4 0", "15 0")

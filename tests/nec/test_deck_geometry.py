@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from halfspace.nec._program import Program
+from halfspace.nec._model.program import Program
 
 BENT = "GW 1 3 10 20 30 40 25 70 .1\nGW 2 2 40 25 70 15 60 90 .2\n"
 THREE = BENT + "GW 3 2 5 5 5 9 30 12 .1\n"

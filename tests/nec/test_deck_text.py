@@ -7,7 +7,7 @@ import re
 import pytest
 
 import halfspace as hs
-from halfspace.nec._cards import Reader
+from halfspace.nec._reading.cards import Reader
 
 DECK = """CM Dipôle, 50 Ω
 CE

@@ -12,6 +12,7 @@ from scipy.special import sici
 
 import halfspace as hs
 from halfspace._results.lobe import Sky, find
+from halfspace._results.pattern import stage_of
 
 AIR = hs.FreeSpace()
 # Coarse meshes are quick, and each result is compared with another on the same mesh.
@@ -58,7 +59,7 @@ def test_a_half_wave_dipole_and_its_monopole():
     currents = system.solution_from(np.cos(2 * np.pi * nodes))
     pattern = currents.far_field
     scale = 10 ** (pattern(0).directivity_dbi / 10) / pattern(0).gain
-    lobe = find(lambda *angles: scale * pattern(*angles).gain, currents._sky)
+    lobe = find(lambda *angles: scale * pattern(*angles).gain, stage_of(currents).sky)
     assert lobe.gain_dbi == pytest.approx(10 * math.log10(gain), abs=0.01)
     assert (lobe.theta_deg, lobe.phi_deg) == (90, 90)
     assert lobe.azimuth_beamwidth_deg == pytest.approx(width, abs=0.1)

@@ -51,7 +51,7 @@ def test_babinet_swaps_e_and_h(make):
     np.testing.assert_allclose(slots.z @ metal.z * 4 / ETA0**2, np.eye(len(metal.z)), atol=1e-6)
     # A shorted port in the metal is an open one in the slots.
     one_port = make()
-    one_port._ports = one_port._ports[:1]
+    del one_port._draft.ports[1:]
     metal, slots = (hs.solve(each, AIR, F0, refine=1) for each in (one_port, one_port.as_slots()))
     theta, phi = np.array([20, 70, 120, 165]), np.array([10, 100, 200, 300])
     near = np.array([(0.1, 0.2, 0.1), (0.02, 0, -0.03)])
@@ -125,7 +125,7 @@ def test_a_load_is_in_parallel_and_takes_its_power():
     loaded = hs.solve(at_port, SILICON, F0, refine=1)
     assert loaded.impedance == pytest.approx(1 / (1 / bare + 1 / (80 + 20j)), rel=1e-6)
     assert loaded.power.loss == pytest.approx((1 / (80 + 20j)).real / 2, rel=1e-6)
-    at_other._ports.pop()
+    at_other._draft.ports.pop()
     at_other.add_load((-0.025, -0.125, 0), 30, gap=0.01)
     loaded = hs.solve(at_other, SILICON, F0, refine=1)
     assert loaded.impedance == pytest.approx(z[0, 0] - z[0, 1] ** 2 / (z[1, 1] + 30), rel=1e-6)

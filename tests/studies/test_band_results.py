@@ -9,7 +9,8 @@ from models import F0, dipole, wire
 from scipy.optimize import brentq
 
 import halfspace as hs
-from halfspace._studies.samples import Model
+from halfspace._solving import solve as solving
+from halfspace._studies.swept import band_of
 
 AIR = hs.FreeSpace()
 # Coarse meshes are quick, and each result is compared with another on the same mesh.
@@ -28,8 +29,8 @@ def fresh(sweep, frequency):
 
 @pytest.fixture
 def solves(monkeypatch):
-    made, solve = [], Model.solve
-    monkeypatch.setattr(Model, "solve", lambda *args: made.append(args[1]) or solve(*args))
+    made, solve = [], solving.solved
+    monkeypatch.setattr(solving, "solved", lambda *args: made.append(args[1]) or solve(*args))
     return made
 
 
@@ -110,7 +111,7 @@ def test_patterns_over_a_band_match_fresh_solves(antenna, medium, f, solves):
     sweep = hs.sweep(antenna, medium, f, refine=1)
     angles = np.arange(5, 90, 10)[:, None], np.arange(0, 360, 20)
     far = sweep.far_field(*angles)
-    fitted = [sweep._fitted(n) for n in range(1, 81, 6)]
+    fitted = [hs.Solution(band_of(sweep).fitted(n), ()) for n in range(1, 81, 6)]
     assert len(solves) < 45
     assert far.gain.shape == far.theta_deg.shape == far.axial_ratio_db.shape == (81, 9, 18)
     for n, solution in zip(range(1, 81, 6), fitted, strict=True):

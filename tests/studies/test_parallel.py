@@ -11,7 +11,7 @@ import pytest
 from models import F0, built, crossing_wires, dipole, spiral
 
 import halfspace as hs
-from halfspace._equations.matrix import Matrix
+from halfspace._equations.form import Form
 
 GLASS = hs.HalfSpace(4)
 FREQUENCIES = np.linspace(0.8, 1.2, 40) * F0
@@ -50,13 +50,13 @@ def test_solving_from_several_threads():
 
 
 def test_threads_are_inside_their_solves_at_the_same_time(monkeypatch):
-    barrier, fill = threading.Barrier(2, timeout=30), Matrix.triangle
+    barrier, fill = threading.Barrier(2, timeout=30), Form.symmetric
 
     def meet(*arguments):
         barrier.wait()
         return fill(*arguments)
 
-    monkeypatch.setattr(Matrix, "triangle", meet)
+    monkeypatch.setattr(Form, "symmetric", meet)
     with ThreadPoolExecutor(2) as pool:
         first, second = hs.solve_many([dipole()] * 2, GLASS, F0, executor=pool)
     assert first.impedance == second.impedance

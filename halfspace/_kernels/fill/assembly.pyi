@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from .term import Terms
 
 class Elements:
-    slots: int
+    seats: int
     unknowns: int
     def __init__(
         self,

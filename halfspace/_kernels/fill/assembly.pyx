@@ -1,9 +1,9 @@
 """The Galerkin fill: one test element against eight source elements at a time.
 
-Elements sit in slots, triangles and then segments, group after group, with each group padded to
+Elements sit in seats, triangles and then segments, group after group, with each group padded to
 whole vectors. A basis function is a sum of its elements' own functions.
 
-In a symmetric fill, slot p gives its overlaps with all slots up to p to the rows of its own basis
+In a symmetric fill, seat p gives its overlaps with all seats up to p to the rows of its own basis
 functions, which builds a matrix M with Z = M + Mᵀ. But for a joint's, an element of M gets two
 additions at most, so their order cannot change it, and any number of threads gives one result.
 """
@@ -28,13 +28,13 @@ from halfspace._kernels.simd.lanes cimport LANES, allocate, clanes, dispatched, 
 
 
 cdef class Elements:
-    """Elements in their slots, and basis functions on them.
+    """Elements in their seats, and basis functions on them.
 
-    triangles[slot]     three vertices
-    segments[slot]      start, tangent, length, radius and the sinusoids' wavenumber
+    triangles[seat]     three vertices
+    segments[seat]      start, tangent, length, radius and the sinusoids' wavenumber
     groups              each group's first block, and then the number of blocks
     first[unknown]      where its entries, of which it has two or more, begin in the next two
-    pieces[entry]       3 × slot + which of the element's own functions
+    pieces[entry]       3 × seat + which of the element's own functions
     weights[entry]      how much of that function
     """
 
@@ -43,10 +43,10 @@ cdef class Elements:
     cdef const double[:, ::1] segments
     cdef const Py_ssize_t[::1] groups, first, pieces
     cdef const double[::1] weights
-    cdef readonly int slots, unknowns
+    cdef readonly int seats, unknowns
     # As a source: where each entry lies in a row of overlaps, and the unknowns with over two.
     cdef int[::1] places, long_unknowns
-    # As a test: the entries that use each slot, their unknowns, and each unknown's range of slots.
+    # As a test: the entries that use each seat, their unknowns, and each unknown's range of seats.
     cdef int[::1] first_user, users, owner, lowest, highest
 
     def __cinit__(self, const double[:, ::1] triangles, const double[:, ::1] segments,
@@ -55,7 +55,7 @@ cdef class Elements:
         cdef size_t facets = triangles.shape[0] // LANES, blocks = segments.shape[0] // LANES
         self.segments, self.groups = segments, groups
         self.first, self.pieces, self.weights = first, pieces, weights
-        self.slots, self.unknowns = (facets + blocks) * LANES, first.shape[0] - 1
+        self.seats, self.unknowns = (facets + blocks) * LANES, first.shape[0] - 1
         self.sheets.blocks, self.wires.blocks = facets, blocks
         self.sheets.triangles = <Triangle*>allocate(facets * LANES * sizeof(Triangle))
         self.sheets.block = <Facets*>allocate(facets * sizeof(Facets))
@@ -66,7 +66,7 @@ cdef class Elements:
             raise MemoryError
         self.places, self.users, self.owner = np.zeros((3, pieces.shape[0]), np.intc)
         self.lowest, self.highest = np.zeros((2, self.unknowns), np.intc)
-        self.first_user = np.zeros(self.slots + 2, np.intc)
+        self.first_user = np.zeros(self.seats + 2, np.intc)
         self.long_unknowns = np.flatnonzero(np.diff(first) > 2).astype(np.intc)
         with nogil:
             if facets:
@@ -87,24 +87,24 @@ cdef class Elements:
         return 2 * block + min(block, self.sheets.blocks)
 
     cdef void index(self) noexcept nogil:
-        cdef int n, entry, slot
+        cdef int n, entry, seat
         for n in range(self.unknowns):
-            self.lowest[n] = self.slots
+            self.lowest[n] = self.seats
             for entry in range(self.first[n], self.first[n + 1]):
-                slot = self.pieces[entry] // 3
+                seat = self.pieces[entry] // 3
                 self.owner[entry] = n
-                self.places[entry] = slot % LANES + 2 * LANES * (
-                    self.start_of(slot // LANES) + self.pieces[entry] % 3)
-                self.lowest[n] = min(self.lowest[n], slot)
-                self.highest[n] = max(self.highest[n], slot)
-                self.first_user[slot + 2] += self.weights[entry] != 0
-        for slot in range(self.slots):
-            self.first_user[slot + 2] += self.first_user[slot + 1]
+                self.places[entry] = seat % LANES + 2 * LANES * (
+                    self.start_of(seat // LANES) + self.pieces[entry] % 3)
+                self.lowest[n] = min(self.lowest[n], seat)
+                self.highest[n] = max(self.highest[n], seat)
+                self.first_user[seat + 2] += self.weights[entry] != 0
+        for seat in range(self.seats):
+            self.first_user[seat + 2] += self.first_user[seat + 1]
         for entry in range(self.pieces.shape[0]):
             if self.weights[entry] != 0:
-                slot = self.pieces[entry] // 3
-                self.users[self.first_user[slot + 1]] = entry
-                self.first_user[slot + 1] += 1
+                seat = self.pieces[entry] // 3
+                self.users[self.first_user[seat + 1]] = entry
+                self.first_user[seat + 1] += 1
 
 
 cdef dispatched add_pairs(const double* row, const int* places, const double* weights,
@@ -134,7 +134,7 @@ cdef class Fill:
     cdef double ohms
     cdef bint symmetric
     cdef double complex[:, ::1] matrix
-    # For each slot, the number of source unknowns that it must be set against.
+    # For each seat, the number of source unknowns that it must be set against.
     cdef int[::1] reach
     cdef PyThread_type_lock lock
 
@@ -143,11 +143,11 @@ cdef class Fill:
         cdef int n
         self.tests, self.sources, self.terms = tests, sources, terms
         self.ohms, self.matrix, self.symmetric = ohms, matrix, symmetric
-        self.reach = np.full(tests.slots, 0 if symmetric else sources.unknowns, np.intc)
+        self.reach = np.full(tests.seats, 0 if symmetric else sources.unknowns, np.intc)
         if symmetric:
             for n in range(sources.unknowns):
                 self.reach[sources.lowest[n]] = n + 1
-            for n in range(1, tests.slots):
+            for n in range(1, tests.seats):
                 self.reach[n] = max(self.reach[n], self.reach[n - 1])
         self.lock = PyThread_allocate_lock()
         if self.lock == NULL:
@@ -168,7 +168,7 @@ cdef class Fill:
             both = group * groups + other
             row.terms = self.terms.terms + self.terms.first[both]
             row.count = self.terms.first[both + 1] - self.terms.first[both]
-            row.limit = p + 1 if self.symmetric else self.sources.slots
+            row.limit = p + 1 if self.symmetric else self.sources.seats
             row.first = self.sources.groups[other]
             row.last = min(self.sources.groups[other + 1], (row.limit + LANES - 1) // LANES)
             row.out, row.stride = out, stride
@@ -178,13 +178,13 @@ cdef class Fill:
                 segment_with_triangles(
                     self.tests.wires.segments + segment, &self.sources.sheets, &row)
             elif segment >= 0:
-                row.slot, row.out = segment, out + 3 * facets
+                row.seat, row.out = segment, out + 3 * facets
                 row.first, row.last = row.first - facets, row.last - facets
                 row.limit -= LANES * facets
                 segment_with_segments(&self.tests.wires, &self.sources.wires, &row)
 
     cdef void trim(self, int p, clanes* out, Py_ssize_t stride) noexcept nogil:
-        """Halve the slot's overlap with itself, and drop those after it in its block."""
+        """Halve the seat's overlap with itself, and drop those after it in its block."""
         cdef int a, i, n, block = p // LANES
         cdef double* values
         for a in range(3):
@@ -213,9 +213,9 @@ cdef class Fill:
                   out + 2 * done)
 
     def rows(self, int first, int last):
-        """Do the slots from `first` to before `last`. Threads may do other ranges meanwhile."""
+        """Do the seats from `first` to before `last`. Threads may do other ranges meanwhile."""
         cdef Elements tests = self.tests
-        cdef Py_ssize_t stride = self.sources.start_of(self.sources.slots // LANES)
+        cdef Py_ssize_t stride = self.sources.start_of(self.sources.seats // LANES)
         cdef clanes* row = <clanes*>allocate(3 * stride * sizeof(clanes))
         cdef int p, use, entry, unknown
         cdef bint shared

@@ -21,11 +21,11 @@ cdef struct Wires:
     # By order, then block, then node.
     Shapes* shapes
 
-# One element's overlaps with the blocks from `first` to before `last`, of which only the slots
+# One element's overlaps with the blocks from `first` to before `last`, of which only the seats
 # before `limit` count. They go to out[test function × stride + block × functions + function].
 cdef struct Row:
     const Term* terms
-    int count, slot, first, last, limit
+    int count, seat, first, last, limit
     clanes* out
     Py_ssize_t stride
 

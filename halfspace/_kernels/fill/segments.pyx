@@ -252,7 +252,7 @@ cdef inline void mend_lanes(const Wires* sources, const Term* term, const Segmen
 cdef dispatched each_block(const Wires* tests, const Wires* sources, const Row* row) noexcept nogil:
     cdef clanes overlaps[4]
     cdef clanes sums[4]
-    cdef const Segment* test = tests.segments + row.slot
+    cdef const Segment* test = tests.segments + row.seat
     cdef const Term* term
     cdef Plan plan
     cdef int b, t, n
@@ -266,9 +266,9 @@ cdef dispatched each_block(const Wires* tests, const Wires* sources, const Row* 
                 continue
             if plan.test_order == 2 and plan.source_order == 2 and not plan.thick:
                 # Most pairs come here, where the compiler can unroll everything.
-                far_overlaps(tests, sources, term, row.slot, b, 2, 2, False, overlaps)
+                far_overlaps(tests, sources, term, row.seat, b, 2, 2, False, overlaps)
             else:
-                far_overlaps(tests, sources, term, row.slot, b, plan.test_order,
+                far_overlaps(tests, sources, term, row.seat, b, plan.test_order,
                              plan.source_order, plan.thick, overlaps)
             if plan.near:
                 mend_lanes(sources, term, test, b, plan.near, overlaps)

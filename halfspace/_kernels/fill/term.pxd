@@ -154,7 +154,7 @@ cdef inline void add_tables(const Term* term, int count, const Points* points,
         over = over * -k0_squared
         out.horizontal[n] = plus_scaled(out.horizontal[n], u, over)
         if term.has_vertical:
-            if not table.integrals.regions:
+            if not table.integrals.layers:
                 out.cross[n] = out.back[n] = scaled(times(csplat(eps - 1), third), over)
                 third = subtract(times(csplat(1 + eps), v), u)
             out.vertical[n] = plus_scaled(out.vertical[n], third, over)

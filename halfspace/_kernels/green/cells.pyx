@@ -105,7 +105,7 @@ cdef int surely_too_wide(const Tree* tree, const Cell* cell) noexcept nogil:
     cdef bint smooth = tree.wanted < 3 and tree.width[1] + tree.width[2] + low[1] + low[2] == 0
     rate[0] = rate[1] = k0
     rate[2] = hypot(k2.real, k2.imag)
-    if tree.integrals.regions:
+    if tree.integrals.layers:
         rate[1] = hypot(k1.real, k1.imag)
     elif evanescence.real * low[1] - k2.imag * low[0] < -0.5 * log(tree.rtol):
         rate[0] = rate[2] * low[0] / distance if distance > 0 else rate[2]

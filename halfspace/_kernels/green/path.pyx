@@ -55,7 +55,7 @@ cdef void survey_layers(Path* path) noexcept nogil:
     cdef const Integrals* integrals = path.integrals
     cdef const double complex* eps = integrals.permittivities
     cdef double complex k
-    cdef int n, last = integrals.regions - 1
+    cdef int n, last = integrals.layers - 1
     cdef double depth = integrals.heights[0] - integrals.heights[last - 1]
     path.last_guided = integrals.k0
     for n in range(last + 1):
@@ -79,7 +79,7 @@ cdef void begin(Path* path) noexcept nogil:
     path.height = smaller(k0, 1.5 / rho) if rho > 0 else k0
     path.height *= 0.5 + 0.5 * path.fineness
     path.last_branch = k0
-    if path.integrals.regions:
+    if path.integrals.layers:
         survey_layers(path)
     elif not is_out_of_reach(path, path.k2):
         path.last_branch = larger(k0, path.k2.real)
@@ -142,7 +142,7 @@ cdef bint advance(Path* path, Panel* panel) noexcept nogil:
 
     cdef double step = path.fineness * smaller(
         smaller(room_before(path, path.k1), room_before(path, path.k2)),
-        room_in_layers(path) if path.integrals.regions else room_before(path, path.pole))
+        room_in_layers(path) if path.integrals.layers else room_before(path, path.pole))
     # The rate dμ/dλ = λ/μ can double within a panel that nears a branch point.
     cdef double far_end = size(at) + smaller(step, size(at) + path.height)
     cdef double rate = (

@@ -171,7 +171,7 @@ cdef bint integrate_grid(const Integrals* integrals, const Grid* grid, double fi
         reach = hypot(path.rho.high, path.up.high + path.down.high)
         for k in range(3):
             noise[k] = larger(noise[k], 1e-15 * (4 + sqrt(panels)) * bulk[k] * reach)
-            if integrals.regions:
+            if integrals.layers:
                 noise[k] = larger(noise[k], cancelled(integrals, k, reach, path.least_decay))
         first = last
     return True

@@ -27,8 +27,8 @@ cdef struct Integrals:
     double complex eps[2]
     int routes
     Route route[MOST_ROUTES]
-    # For a half-space `regions` is 0, and the rest is unused.
-    int regions, observer, source
+    # For a half-space `layers` is 0, and the rest is unused.
+    int layers, observer, source
     const double* heights
     # 0 stands for a perfect conductor.
     const double complex* permittivities

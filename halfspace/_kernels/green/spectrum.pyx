@@ -105,7 +105,7 @@ cdef inline clanes over(clanes a, clanes b) noexcept nogil:
 
 cdef inline Both reflection(const Integrals* integrals, const clanes* mu, int n, int m,
                             Both beyond) noexcept nogil:
-    """R = (r + B)/(1 + rB) in region n off its neighbour m, in which B comes back.
+    """R = (r + B)/(1 + rB) in layer n off its neighbour m, in which B comes back.
 
     Fresnel's r is (μ − μ′)/(μ + μ′) for g, and the same with μ/ε for h.
     """
@@ -160,7 +160,7 @@ cdef inline void layers(const Integrals* integrals, clanes wavenumber, const cla
     cdef clanes mu[MOST_REGIONS]
     cdef clanes across[MOST_REGIONS]
     cdef const double complex* eps = integrals.permittivities
-    cdef int n, last = integrals.regions - 1
+    cdef int n, last = integrals.layers - 1
     cdef int upper = min(integrals.observer, integrals.source)
     cdef int lower = max(integrals.observer, integrals.source)
     cdef clanes square = times(wavenumber, wavenumber), trip, bounces
@@ -181,7 +181,7 @@ cdef inline void layers(const Integrals* integrals, clanes wavenumber, const cla
         if n == upper:
             upper_top = top
         if n > upper:
-            # g and h are continuous, which carries the upward wave into the region above.
+            # g and h are continuous, which carries the upward wave into the layer above.
             passed = product(passed, both_of(over(plus_one(top.g), plus_one(back.g)),
                                              over(plus_one(top.h), plus_one(back.h))))
         if upper < n < lower:
@@ -207,7 +207,7 @@ cdef dispatched each_route(const Integrals* integrals, const clanes* wavenumber,
     cdef int n
     for n in range(2):
         mu[n] = root(subtract(square, csplat(integrals.k0 * integrals.k0 * integrals.eps[n])))
-    if integrals.regions:
+    if integrals.layers:
         layers(integrals, wavenumber[0], mu, out)
     else:
         half_space(integrals, square, mu, out)
@@ -250,11 +250,11 @@ cdef class Integrand:
         cdef Integrand self = Integrand()
         cdef Integrals* integrals = &self.integrals
         if not (len(heights) + 1 == len(eps) <= MOST_REGIONS and len(routes) <= MOST_ROUTES):
-            raise ValueError("too many regions or routes")
+            raise ValueError("too many layers or routes")
         self.heights, self.permittivities = np.array(heights, float), np.array(eps, complex)
         integrals.k0, integrals.family, integrals.magnetic = k0, family, magnetic
         integrals.eps[0], integrals.eps[1] = eps[observer], eps[source]
-        integrals.regions, integrals.observer, integrals.source = len(eps), observer, source
+        integrals.layers, integrals.observer, integrals.source = len(eps), observer, source
         integrals.heights, integrals.permittivities = &self.heights[0], &self.permittivities[0]
         if observer != source:
             integrals.between = heights[min(observer, source)] - heights[max(observer, source) - 1]

@@ -12,6 +12,7 @@ from ..._model.parts import Wire
 from ..._model.stack import Stack
 from ..._support.arguments import Complexes, Floats, Indices
 from ..._support.errors import ModelError
+from ..._support.lazy import cached_property
 from ..elements import Samples
 from ..guided import effective_permittivity
 from .gaps import PlacedGap
@@ -50,7 +51,7 @@ class Sinusoids:
         index = np.sqrt(np.maximum(self.eps.real, 1)) if guided else 1
         self.k: Floats = np.minimum(stack.k0 * index, _LONGEST_PHASE / segments.length)
 
-    @property
+    @cached_property
     def rows(self) -> Floats:
         """As the kernels take each segment: start, tangent, length, radius and k."""
         segments = self.segments

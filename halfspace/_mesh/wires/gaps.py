@@ -8,7 +8,7 @@ from ..._model.stack import Stack
 from ..._support import arguments as check
 from ..._support.arguments import Point
 from ..._support.errors import ModelError
-from .topology import Route, Topology
+from .topology import Topology, WireRoute
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ class WireGaps:
             way = -1 if at else 1
         return spans, length
 
-    def _require_current(self, route: Route, centre: float, width: float, what: str) -> None:
+    def _require_current(self, route: WireRoute, centre: float, width: float, what: str) -> None:
         """Refuse a place with no current, or with more than one."""
         if centre in (0, route.length):
             if centre in route.junctions or route.is_grounded(centre):

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from .gaps import PlacedGap
 from .spacing import Marks, Spacing
-from .topology import Route, Topology
+from .topology import Topology, WireRoute
 
 
 def marks_of(
@@ -31,7 +31,7 @@ def marks_of(
     return every
 
 
-def _of_route(topology: Topology, route: Route, spacing: Spacing, longest: float) -> Marks:
+def _of_route(topology: Topology, route: WireRoute, spacing: Spacing, longest: float) -> Marks:
     marks = Marks({0.0: math.inf, route.length: math.inf})
     for distance, number in route.junctions.items():
         if route.wire.segments is None and _is_abrupt(topology, number):
@@ -54,7 +54,7 @@ def _of_route(topology: Topology, route: Route, spacing: Spacing, longest: float
     return marks
 
 
-def _corners(topology: Topology, route: Route) -> Iterator[tuple[float, float]]:
+def _corners(topology: Topology, route: WireRoute) -> Iterator[tuple[float, float]]:
     """Each vertex or plain joint that turns by 60° or more, and the shorter piece beside it."""
     points = route.points
     turns = list(zip(route.distances[1:], points, points[1:], points[2:], strict=False))
@@ -81,7 +81,7 @@ def _is_abrupt(topology: Topology, junction: int) -> bool:
     )
 
 
-def _meetings(route: Route, height: float) -> list[float]:
+def _meetings(route: WireRoute, height: float) -> list[float]:
     """Where a wire crosses a height, or reaches it from above or below."""
     found = []
     for n, ((_, _, z0), (_, _, z1)) in enumerate(pairwise(route.points)):

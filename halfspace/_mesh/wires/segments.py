@@ -14,7 +14,7 @@ from ..symmetry import SYMMETRY_FROM
 from . import validity
 from .marks import marks_of
 from .spacing import Spacing
-from .topology import Route, as_array, settled
+from .topology import WireRoute, as_array, settled
 
 
 def place_nodes(geometry: Geometry, refine: float) -> tuple[list[list[float]], list[str]]:
@@ -170,7 +170,7 @@ class Segments:
 
 
 def _common_point(
-    routes: list[Route], members: list[tuple[int, float]], heights: tuple[float, ...]
+    routes: list[WireRoute], members: list[tuple[int, float]], heights: tuple[float, ...]
 ) -> Point:
     points = [routes[wire].at(distance) for wire, distance in members]
     x, y, z = points[0]
@@ -183,7 +183,7 @@ def _common_point(
 
 
 def _node_points(
-    route: Route, nodes: list[float], heights: tuple[float, ...], sags: Floats
+    route: WireRoute, nodes: list[float], heights: tuple[float, ...], sags: Floats
 ) -> list[Point]:
     if len(nodes) == len(route.points) and not route.wire.smooth:
         return list(route.points)

@@ -13,7 +13,7 @@ from ..._model.stack import Stack
 from ..._support import memory as _memory
 from ..._support.lazy import cached_property
 from .. import guided
-from .topology import Route, as_array
+from .topology import WireRoute, as_array
 
 SEGMENTS_PER_WAVELENGTH = 12
 # A segment may be longer than the size asked for at a point by this part of its distance from it.
@@ -54,16 +54,16 @@ class Spacing:
         """A fifth of the shortest wavelength in any of the materials."""
         return 0.4 * math.pi / (self.stack.k0 * math.sqrt(max(map(abs, self.stack.materials))))
 
-    def wavelength(self, route: Route, start: float, stop: float) -> float:
+    def wavelength(self, route: WireRoute, start: float, stop: float) -> float:
         """The guided wavelength on a stretch that does not cross an interface."""
         return guided.wavelength(self.stack, route.at((start + stop) / 2)[2], route.wire.radius)
 
-    def size(self, route: Route, distance: float, longest: float) -> float:
+    def size(self, route: WireRoute, distance: float, longest: float) -> float:
         """The length of a segment at a place, were there nothing to grade toward."""
         height, radius = route.at(distance)[2], route.wire.radius
         return min(guided.cell_size(self.stack, height, radius, SEGMENTS_PER_WAVELENGTH), longest)
 
-    def shortened(self, route: Route, nodes: list[float]) -> tuple[list[float], float]:
+    def shortened(self, route: WireRoute, nodes: list[float]) -> tuple[list[float], float]:
         """Nodes with no segment over a quarter wave, and the longest that was, in wavelengths."""
         if max(map(sub, nodes[1:], nodes)) <= self._surely_short:
             return nodes, 0.0
@@ -77,7 +77,7 @@ class Spacing:
             split.append(stop)
         return split, longest
 
-    def automatic(self, route: Route, marks: Marks, longest: float) -> list[float]:
+    def automatic(self, route: WireRoute, marks: Marks, longest: float) -> list[float]:
         """Segments of at most `longest`, graded toward the marks."""
         sizes = _merged(route, marks)
         fixed = sorted(sizes)
@@ -104,7 +104,7 @@ class Spacing:
             nodes += self._graded(fixed[n], fixed[n + 1], wanted[n], wanted[n + 1], cap)
         return nodes
 
-    def _end_size(self, route: Route, cap: float) -> float:
+    def _end_size(self, route: WireRoute, cap: float) -> float:
         # The charge at an end gathers over a radius or so, and thinner wires gather less.
         return min(cap / 100, max(route.wire.radius / 12, cap / 1000)) / self.refine
 
@@ -131,7 +131,9 @@ class Spacing:
                 nodes.append(stop - right * math.expm1(_GROWTH * (whole - done)) / _GROWTH)
         return [*nodes, stop]
 
-    def _along_curve(self, route: Route, fixed: list[float], wanted: list[float]) -> list[float]:
+    def _along_curve(
+        self, route: WireRoute, fixed: list[float], wanted: list[float]
+    ) -> list[float]:
         distances = np.array(route.distances)
         angles = turns(as_array(route.points))
         turn = np.clip(angles.sum() / _SEGMENTS_FOR_TURNING, *_TURN_PER_SEGMENT)
@@ -153,7 +155,7 @@ class Spacing:
             nodes += [*np.interp(np.arange(1, count) * done[-1] / count, done, s).tolist(), stop]
         return nodes
 
-    def stated(self, route: Route, marks: Marks) -> list[float]:
+    def stated(self, route: WireRoute, marks: Marks) -> list[float]:
         """The user's own segments, with the marks added."""
         if route.wire.smooth:
             corners, counts = [0.0, route.length], [route.wire.segments or 1]
@@ -197,7 +199,7 @@ def _nearest(nodes: list[float], distance: float) -> tuple[int, float]:
     return (n - 1, share) if share < 0.5 else (n, 1 - share)
 
 
-def _merged(route: Route, marks: Marks) -> dict[float, float]:
+def _merged(route: WireRoute, marks: Marks) -> dict[float, float]:
     sizes = dict(marks.exact)
     if not route.wire.smooth:
         sizes = dict.fromkeys(route.distances, math.inf) | sizes
@@ -212,6 +214,6 @@ def _merged(route: Route, marks: Marks) -> dict[float, float]:
     return sizes
 
 
-def _limit(route: Route, count: float) -> int:
+def _limit(route: WireRoute, count: float) -> int:
     _memory.require_elements(count, route.wire.name)
     return int(count)

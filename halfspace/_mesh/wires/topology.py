@@ -17,7 +17,10 @@ from ..._model.stack import Stack
 from ..._support import arguments as check
 from ..._support.arguments import Floats, Point
 from ..._support.errors import ModelError
-from .neighbours import Pair, crowded, reaches, section
+from .sections import reaches, section
+
+# Pieces i and j, where on each they are closest, the gap, the length side by side, and tan(angle).
+Pair = tuple[int, int, float, float, float, float, float]
 
 # Points closer than this part of a radius, or for a deck this part of a segment, are one point.
 _JOIN = 1e-3
@@ -25,7 +28,7 @@ _ROUNDING = 1e-12
 
 
 @dataclass(slots=True)
-class Route:
+class WireRoute:
     """A wire measured along its length."""
 
     wire: Wire
@@ -94,6 +97,9 @@ class Topology:
         self.joints: dict[int, int] = {}
         self.warnings: list[str] = []
         self.extent = 0.0
+        # Pieces that are near each other, and the pairs of wires that are warned of as touching.
+        self.close_pairs: list[Pair] = []
+        self.contacts: set[tuple[int, int]] = set()
         if not wires:
             return
         pieces = [len(route.points) - 1 for route in self.routes]
@@ -158,8 +164,7 @@ class Topology:
         for number, members in enumerate(self.junctions):
             for wire, at in members:
                 self.routes[wire].junctions[at] = number
-        contacts = self._warn_of_contacts(touching)
-        self.warnings += crowded(self, pairs, contacts)
+        self.close_pairs, self.contacts = pairs, self._warn_of_contacts(touching)
 
     def _edges_meet(self, pair: Pair) -> bool:
         """A strip is wider than its tube only sideways, and a level one is taken to lie flat."""
@@ -175,7 +180,7 @@ class Topology:
             reach += radius + (self.sections[wire].metal - radius) * math.sqrt(max(sideways, 0))
         return gap <= reach
 
-    def _node(self, route: Route, distance: float, tolerance: float) -> float | None:
+    def _node(self, route: WireRoute, distance: float, tolerance: float) -> float | None:
         """The end or vertex at a distance, or in a deck the end of a segment."""
         distances = route.distances
         n = min(max(bisect_right(distances, distance), 1), len(distances) - 1)
@@ -297,7 +302,7 @@ def settled(height: float, interfaces: tuple[float, ...], level: float) -> float
     return height
 
 
-def _route(wire: Wire, stack: Stack) -> Route:
+def _route(wire: Wire, stack: Stack) -> WireRoute:
     points = wire.points
     distances = [0.0, *accumulate(map(math.dist, points, points[1:]))]
     size = distances[-1]
@@ -323,7 +328,7 @@ def _route(wire: Wire, stack: Stack) -> Route:
         tolerance = _JOIN * min(shortest, distances[-1] / wire.segments)
     else:
         tolerance = min(max(_JOIN * wire.radius, 1e-9 * size), 0.1 * shortest)
-    route = Route(
+    route = WireRoute(
         wire, points, distances, max(tolerance, rounding), level, min(heights), max(heights)
     )
     if wire.deck is None or wire.deck.connect_to_ground:
@@ -340,7 +345,7 @@ def as_array(points: Sequence[Point]) -> Floats:
     return np.fromiter(chain.from_iterable(points), float, 3 * len(points)).reshape(-1, 3)
 
 
-def _overlap(first: Route, second: Route, distance: float) -> ModelError:
+def _overlap(first: WireRoute, second: WireRoute, distance: float) -> ModelError:
     where = check.show(first.at(distance))
     if first is second:
         return ModelError(f"{first.wire.name} doubles back over itself at {where}; remove one pass")

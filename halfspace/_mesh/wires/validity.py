@@ -9,7 +9,7 @@ from ..._support import arguments as check
 from ..._support.errors import ModelError
 from .. import guided
 from .gaps import PlacedGap, lossy_surfaces
-from .topology import Route, Topology
+from .topology import Topology, WireRoute
 
 # The circumference, in guided wavelengths, beyond which current round the wire matters.
 THICKEST = 0.2
@@ -17,11 +17,11 @@ THICKEST = 0.2
 _THINNEST_LAYER = 6
 
 
-def _wavelength(route: Route, stack: Stack) -> float:
+def _wavelength(route: WireRoute, stack: Stack) -> float:
     return guided.shortest_wavelength(stack, route.lowest, route.highest, route.wire.radius)
 
 
-def circumference(route: Route, stack: Stack) -> float:
+def circumference(route: WireRoute, stack: Stack) -> float:
     """In guided wavelengths, where those are shortest."""
     return 2 * math.pi * route.wire.radius / _wavelength(route, stack)
 
@@ -71,7 +71,7 @@ def of_wires(topology: Topology, terminals: Sequence[PlacedGap], stack: Stack) -
     return found
 
 
-def _require_clear_of_conductors(route: Route, stack: Stack) -> None:
+def _require_clear_of_conductors(route: WireRoute, stack: Stack) -> None:
     ceiling = stack.heights[0] if stack.eps[0] == CONDUCTOR else math.inf
     floor = stack.heights[-1] if stack.eps[-1] == CONDUCTOR else -math.inf
     if floor < route.lowest and route.highest < ceiling:
@@ -92,7 +92,7 @@ def _require_clear_of_conductors(route: Route, stack: Stack) -> None:
             )
 
 
-def _all_but_grounded(route: Route, height: float) -> Iterator[str]:
+def _all_but_grounded(route: WireRoute, height: float) -> Iterator[str]:
     furthest = max(route.highest - height, height - route.lowest)
     for point in (route.points[0], route.points[-1]):
         if 0 < abs(point[2] - height) < route.wire.radius < furthest:
@@ -102,7 +102,7 @@ def _all_but_grounded(route: Route, height: float) -> Iterator[str]:
             )
 
 
-def _too_wide(route: Route, stack: Stack, is_slot: bool) -> Iterator[str]:
+def _too_wide(route: WireRoute, stack: Stack, is_slot: bool) -> Iterator[str]:
     """A wire in an interface is solved as a tube, which must be clear of the next one."""
     wire, radius = route.wire, route.wire.radius
     for level in (0.0,) if is_slot else stack.heights if stack.has_layers else ():
@@ -120,7 +120,7 @@ def _too_wide(route: Route, stack: Stack, is_slot: bool) -> Iterator[str]:
             )
 
 
-def _partly_embedded(route: Route, level: float, is_conductor: bool) -> Iterator[str]:
+def _partly_embedded(route: WireRoute, level: float, is_conductor: bool) -> Iterator[str]:
     wire = route.wire
     radius = wire.jacket.radius if wire.jacket else wire.radius
     # Over a conductor the capacitance runs away as the wire comes to touch it.

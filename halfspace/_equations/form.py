@@ -1,0 +1,105 @@
+"""The bilinear form of the bare metal or slots (paper eqs. 7–14), between any two spaces."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from .._green.regions import Regions
+from .._green.terms import Accuracy, Term, raise_on_failure, wave_term
+from .._kernels.fill.assembly import Elements, Fill
+from .._kernels.fill.term import Terms
+from .._mesh.discretisation import Group
+from .._support import threads as _threads
+from .._support.arguments import Complexes
+from .._support.constants import ETA0
+from .._support.lazy import cached_property
+from . import storage
+
+# Pairs of elements in one task: a few milliseconds, so that threads balance and Ctrl-C is prompt.
+_PAIRS_PER_TASK = 50_000
+
+
+class Form:
+    """Z between electric currents and η₀²Y between magnetic ones, on the elements of `groups`.
+
+    With `extracted_only`, just the weighted free-space terms are left, which give Z^ρ.
+    """
+
+    def __init__(
+        self,
+        regions: Regions,
+        groups: list[Group],
+        accuracy: Accuracy,
+        threads: int,
+        *,
+        extracted_only: bool = False,
+    ) -> None:
+        self._regions, self._groups, self._accuracy = regions, groups, accuracy
+        self.threads, self._extracted_only = threads, extracted_only
+        self._ohms = ETA0 / (4 * math.pi * regions.k0)
+
+    def symmetric(
+        self, tests: Elements, images: Elements | None = None, *, with_charge: bool = True
+    ) -> Complexes:
+        """Between a space and itself, or its own image, as `storage` holds it."""
+        matrix = storage.zeros(tests.unknowns)
+        terms = Terms(self._regions.k0, self.terms, with_charge=with_charge)
+        work = Fill(tests, images or tests, terms, self._ohms, matrix, symmetric=True)
+        tasks = math.ceil(tests.seats**2 / (2 * _PAIRS_PER_TASK))
+        edges = [round(tests.seats * math.sqrt(n / tasks)) for n in range(tasks + 1)]
+        self._run(work, edges, self.terms)
+        work.fold()
+        return matrix
+
+    def between(self, tests: Elements, sources: Elements) -> Complexes:
+        """(test, source)"""
+        alike, unlike = self._both_ways
+        block = self._rectangle(tests, sources, alike)
+        if any(unlike):
+            block += self._rectangle(sources, tests, unlike).T
+        return block
+
+    @cached_property
+    def terms(self) -> list[list[Term]]:
+        """For each group of tests and then of sources, where the tests are not the earlier."""
+        return [
+            self._terms(tests, sources) if b <= a else []
+            for a, tests in enumerate(self._groups)
+            for b, sources in enumerate(self._groups)
+        ]
+
+    def _terms(self, tests: Group, sources: Group) -> list[Term]:
+        terms = self._regions.terms(tests, sources, self._accuracy)
+        if not self._extracted_only:
+            return terms
+        k0 = self._regions.k0
+        return [
+            wave_term(term.waves[0].k if term.waves else k0, term.singular, term.image, True)
+            for term in terms
+            if not term.is_shortcut and (term.waves or term.tables)
+        ]
+
+    @cached_property
+    def _both_ways(self) -> tuple[list[list[Term]], list[list[Term]]]:
+        """Triangles are never tested against segments, so those pairs need the transpose."""
+        groups = self._groups
+        direct, transposed = [], []
+        for n, terms in enumerate(self.terms):
+            a, b = divmod(n, len(groups))
+            alike = bool(groups[a].bounds.widest) == bool(groups[b].bounds.widest)
+            direct.append(self._terms(groups[a], groups[b]) if b > a and alike else terms)
+            transposed.append([] if alike else terms)
+        return direct, transposed
+
+    def _rectangle(self, rows: Elements, columns: Elements, lists: list[list[Term]]) -> Complexes:
+        matrix = np.zeros((rows.unknowns, columns.unknowns), complex)
+        terms = Terms(self._regions.k0, lists)
+        work = Fill(rows, columns, terms, self._ohms, matrix, symmetric=False)
+        step = max(4 * _PAIRS_PER_TASK // columns.seats, 1)
+        self._run(work, [*range(0, rows.seats, step), rows.seats], lists)
+        return matrix
+
+    def _run(self, work: Fill, edges: list[int], lists: list[list[Term]]) -> None:
+        _threads.run(work.rows, list(pairwise(edges)), self.threads, label="filling the matrix")
+        raise_on_failure(table for terms in lists for term in terms for table in term.tables)

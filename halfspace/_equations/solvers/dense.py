@@ -1,0 +1,118 @@
+"""Solving with the complex symmetric matrix."""
+
+import threading
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from ..._kernels.algebra import packed
+from ..._support import threads as _threads
+from ..._support.arguments import Complexes, Floats
+from ..._support.errors import ModelError
+
+# The first three sizes are where the times were measured to cross.
+# From this size, single precision with refinement is the quicker way to a double-precision answer.
+_SINGLE_FROM = 150
+# Refining more rows than this share of the unknowns costs more than double precision.
+_REFINED_ROWS = 0.03
+# Below this size, more BLAS threads cost more than they save.
+_THREADED_FROM = 1500
+# A condition number that leaves double precision two digits.
+_SINGULAR = 1e14
+
+
+class Solver(Protocol):
+    """Any way to solve Z I = V."""
+
+    @property
+    def condition(self) -> float:
+        """An estimate of Z's condition number, or 1 if it is known to be harmless."""
+
+    @property
+    def resistances(self) -> Floats:
+        """The size of the real part of Z's diagonal."""
+
+    def solve(self, rows: Complexes) -> Complexes:
+        """The solution for each row."""
+
+
+class DenseFactors:
+    """Takes over an array that holds the matrix as `storage` does."""
+
+    def __init__(self, matrix: Complexes, threads: int) -> None:
+        self._matrix = matrix
+        self._size = size = len(matrix)
+        self._serial = threads == 1 or size < _THREADED_FROM
+        self._pivots = np.empty(size, np.intc)
+        self._weights = np.sqrt(np.abs(matrix.diagonal()))
+        self.resistances = np.abs(matrix.diagonal().real)
+        self._lock = threading.Lock()
+        # An estimate, made only in double precision; refinement cannot converge where it is large.
+        self.condition = 1.0
+        if not (np.isfinite(self._weights).all() and self._weights.all()):
+            raise _singular()
+        # Z is overwritten once its double-precision factors are begun.
+        self._single = self._double = self._spoiled = False
+
+    def _factor(self, work: Callable[[], bool]) -> bool:
+        with _threads.one_blas_thread(self._serial and self._size > 64):
+            return _threads.interruptible(work, "factorising") if self._size > 2500 else work()
+
+    def _factor_double(self) -> None:
+        if self._spoiled:
+            raise _singular()
+        self._single, self._spoiled = False, True
+        if not self._factor(lambda: packed.factor_double(self._matrix, self._pivots)):
+            raise _singular()
+        probe = (self._weights * np.sin(np.arange(1.0, self._size + 1) ** 2)).astype(complex)[None]
+        packed.solve_double(self._matrix, self._pivots, probe)
+        self.condition = float(np.abs(probe * self._weights).max())
+        if not self.condition < _SINGULAR:
+            raise _singular()
+        self._double = True
+
+    def solve(self, rows: Complexes) -> Complexes:
+        """The solution for each row."""
+        with self._lock, _threads.one_blas_thread(self._serial and self._size > 64):
+            if not self._double:
+                refines = self._size >= _SINGLE_FROM and len(rows) <= _REFINED_ROWS * self._size
+                if refines and not self._single:
+                    scale = 1 / self._weights
+                    self._single = self._factor(lambda: packed.factor_single(self._matrix, scale))
+                if refines and self._single and (refined := self._refine(rows)) is not None:
+                    return refined
+                self._factor_double()
+            solutions = np.array(rows, complex, order="C")
+            packed.solve_double(self._matrix, self._pivots, solutions)
+            return solutions
+
+    def _refine(self, rows: Complexes) -> Complexes | None:
+        """Correct until only double precision's rounding is left, or give up."""
+        solutions = np.zeros(rows.shape, complex)
+        residuals, last = rows, np.inf
+        for _ in range(12):
+            scaled = residuals / self._weights
+            sizes = np.abs(scaled).max(axis=1, keepdims=True) + 1e-300
+            steps = np.ascontiguousarray(scaled / sizes, np.complex64)
+            packed.solve_single(self._matrix, steps)
+            if not np.isfinite(steps).all():
+                return None
+            solutions += steps * (sizes / self._weights)
+            whole = np.abs(solutions * self._weights).max(axis=1, keepdims=True) + 1e-300
+            change = float((np.abs(steps) * (sizes / whole)).max())
+            # Each step shrinks the error by the same factor, so this is what is left.
+            if change * (change / last if last < np.inf else 1) < 1e-14:
+                return solutions
+            if change > last / 5:
+                return solutions if change < 1e-11 else None
+            last = change
+            residuals = rows - packed.multiply(self._matrix, solutions)
+        return None
+
+
+def _singular() -> ModelError:
+    return ModelError(
+        "the impedance matrix is singular. Look for metal that lies on top of other metal, a load "
+        "that cancels the antenna's own impedance, or a tiny closed loop on a large body"
+    )

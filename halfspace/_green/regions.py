@@ -1,0 +1,100 @@
+"""A model's regions at one frequency: each one's share of the kernels and of the waves."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._mesh.discretisation import Group
+from .._mesh.regions import Current, Region
+from .._model.stack import Stack
+from .._support.arguments import Floats
+from .._support.constants import ETA0
+from . import guided_waves, plane_waves
+from .kinds import surroundings_of
+from .plane_waves import Wave
+from .surroundings import Surroundings
+from .terms import Accuracy, Image, Scales, Spherical, Term, Weights
+
+
+@dataclass(frozen=True)
+class View:
+    """One kind of current, as one region sees it."""
+
+    region: Region
+    current: Current
+    sign: int
+    surroundings: Surroundings
+
+    @property
+    def radiation(self) -> complex:
+        """From the current's overlap with an arriving wave to its far field in that direction."""
+        turn = 1j if self.current is Current.MAGNETIC else -1j
+        return turn * self.surroundings.k0 * ETA0 / (4 * math.pi)
+
+    def plane_waves(self, theta: Floats) -> Iterator[Wave]:
+        """What the current couples to, for waves of 1 V/m that arrive from each θ."""
+        return map(self.coupled, plane_waves.arriving(self.surroundings.stack, theta))
+
+    def guided_waves(self) -> list[list[Wave]]:
+        """The modes of a lossless stack."""
+        return [[*map(self.coupled, mode)] for mode in guided_waves.modes(self.surroundings.stack)]
+
+    def coupled(self, wave: Wave) -> Wave:
+        return wave.magnetic(self.sign / ETA0) if self.current is Current.MAGNETIC else wave
+
+
+class Regions:
+    """`stack` is the whole medium, of which each region has a part."""
+
+    def __init__(self, regions: tuple[Region, ...], stack: Stack) -> None:
+        self.stack, self.k0 = stack, stack.k0
+        self.views = [
+            View(
+                region,
+                current,
+                sign,
+                surroundings_of(region.stack(stack), current is Current.MAGNETIC),
+            )
+            for region in regions
+            for current, sign in region.currents
+        ]
+
+    @property
+    def have_layers(self) -> bool:
+        """Whether any can guide a wave."""
+        return any(view.surroundings.stack.has_layers for view in self.views)
+
+    @property
+    def span_the_sky(self) -> bool:
+        """Whether one reaches both up and down without end."""
+        return any(not view.region.side for view in self.views)
+
+    def terms(self, tests: Group, sources: Group, accuracy: Accuracy) -> list[Term]:
+        """The kernels between two groups, summed over the regions that both face."""
+        each = [
+            view.surroundings.terms(tests.bounds, sources.bounds, accuracy)
+            for view in self.views
+            if view.current is tests.current is sources.current
+        ]
+        return each[0] if len(each) == 1 else _sharing_quadrature(each)
+
+
+def _sharing_quadrature(each: list[list[Term]]) -> list[Term]:
+    """A region whose kernel is one spherical wave rides on another's distances."""
+    weights: dict[complex, np.ndarray] = {}
+    others: list[Term] = []
+    for terms in each:
+        if len(terms) == 1 and not terms[0].tables:
+            ((k, own),) = terms[0].waves
+            weights[k] = weights.get(k, 0) + np.array(own)
+        else:
+            others += terms
+    if not weights:
+        return others
+    waves = tuple(Spherical(k, Weights(*own.tolist())) for k, own in weights.items())
+    first, *rest = others or [Term(Image(), Weights(0, 0, 0), Scales(0, 0))]
+    singular = Weights(*sum(weights.values(), np.array(first.singular)).tolist())
+    fastest = max(first.scales.k_fast, *map(abs, weights))
+    return [first._replace(singular=singular, scales=Scales(fastest, fastest), waves=waves), *rest]

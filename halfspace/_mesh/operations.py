@@ -1,0 +1,125 @@
+"""What a mesh's symmetries do to its elements and to its functions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .._support.arguments import Floats, Indices
+from .._support.lazy import once_for_each
+from .discretisation import Discretisation
+from .symmetry import Reflection, candidates, matching
+
+# Values that differ by more than this share are not equal but for rounding.
+_EQUAL = 1e-7
+
+
+@dataclass(frozen=True)
+class Operation:
+    reflection: Reflection
+    # The element that each becomes.
+    elements: Indices
+    # The piece that each becomes, and its sign.
+    pieces: Indices
+    signs: Floats
+    # Each function's image, as a sum of functions.
+    functions: csr_array
+
+    def then(self, other: "Operation") -> "Operation":
+        return Operation(
+            self.reflection.then(other.reflection),
+            other.elements[self.elements],
+            other.pieces[self.pieces],
+            other.signs[self.pieces] * self.signs,
+            self.functions @ other.functions,
+        )
+
+
+class Symmetries:
+    """A mesh's `candidates`, each of which is tried when it is first asked about."""
+
+    def __init__(self, mesh: Discretisation, upside_down: bool) -> None:
+        self._mesh = mesh
+        self.candidates = list(candidates(mesh.centres, mesh.sizes, upside_down))
+        self._tried: dict[int, Operation | None] = {}
+
+    def operation(self, number: int) -> Operation | None:
+        if number not in self._tried:
+            self._tried[number] = _operation(self._mesh, self.candidates[number])
+        return self._tried[number]
+
+
+@once_for_each
+def symmetries_of(mesh: Discretisation) -> Symmetries:
+    return Symmetries(mesh, upside_down=not mesh.geometry.stack.heights)
+
+
+def _operation(mesh: Discretisation, reflection: Reflection) -> Operation | None:
+    moved = _on_pieces(mesh, reflection)
+    # One that moves next to nothing, as the mirror of a flat antenna's own plane, is no help.
+    if moved is None or (moved[0] == np.arange(mesh.elements)).mean() > 0.5:
+        return None
+    functions = _on_functions(mesh, *moved[1:])
+    return None if functions is None else Operation(reflection, *moved, functions)
+
+
+def keeps(image: Indices, values: Floats) -> bool:
+    """Whether each element's value is its image's, but for rounding."""
+    return not (np.abs(values[image] - values) > _EQUAL * values).any()
+
+
+def _on_pieces(
+    mesh: Discretisation, reflection: Reflection
+) -> tuple[Indices, Indices, Floats] | None:
+    """The image of each element, and of each of their own functions, with its sign."""
+    count, segments = len(mesh.triangles), mesh.segments
+    image, own = np.empty(mesh.elements, np.intp), np.full((mesh.elements, 3), 2)
+    signs = np.ones((mesh.elements, 3))
+    if count:
+        if (found := matching(reflection, mesh.triangles.corners, mesh.sizes[:count])) is None:
+            return None
+        image[:count], own[:count] = found
+    if len(segments):
+        ends = np.stack([segments.start, segments.stop], axis=1)
+        if (found := matching(reflection, ends, segments.length)) is None:
+            return None
+        if not keeps(found[0], segments.radius):
+            return None
+        image[count:], own[count:, :2] = count + found[0], found[1]
+        signs[count:] = 1 - 2 * found[1][:, :1]
+    return image, (3 * image[:, None] + own).ravel(), signs.ravel()
+
+
+def _on_functions(mesh: Discretisation, pieces: Indices, signs: Floats) -> csr_array | None:
+    """A function of two pieces is read off the one that it shares with no other such function.
+
+    A joint has no such piece, and must map onto a joint whole.
+    """
+    functions, size = mesh.functions, mesh.unknowns
+    counts = np.diff(functions.first)
+    owner = np.repeat(np.arange(size), counts)
+    paired = (counts == 2)[owner] & (functions.weights != 0)
+    uses = np.bincount(functions.pieces[paired], minlength=len(pieces))
+    own = np.flatnonzero(paired & (uses[functions.pieces] == 1))
+    own = own[np.diff(owner[own], prepend=-1) > 0]
+    reader, factor = np.zeros(len(pieces), np.intp), np.zeros(len(pieces))
+    reader[functions.pieces[own]], factor[functions.pieces[own]] = (
+        owner[own],
+        functions.weights[own],
+    )
+    moved = pieces[functions.pieces]
+    weights = functions.weights * signs[functions.pieces]
+    values = weights * factor[moved]
+    kept = paired & (values != 0)
+    rows, columns, values = owner[kept], reader[moved[kept]], values[kept]
+    # Any two currents that differ give different sums with these.
+    probe = np.sin(np.arange(1.0, len(pieces) + 1) ** 1.5)
+    before = np.add.reduceat(functions.weights * probe[functions.pieces], functions.first[:-1])
+    after = np.add.reduceat(weights * probe[moved], functions.first[:-1])
+    if len(joints := np.flatnonzero(counts > 2)):
+        nearest = np.abs(after[joints, None] - before[joints]).argmin(axis=1)
+        rows, columns = np.append(rows, joints), np.append(columns, joints[nearest])
+        values = np.append(values, np.ones(len(joints)))
+    if np.abs(np.bincount(rows, values * before[columns], size) - after).max() > 1e-6:
+        return None
+    return csr_array((values, (rows, columns)), shape=(size, size))

@@ -1,0 +1,1 @@
+"""How the sheets lie, what they meet, and where they ask for small cells."""

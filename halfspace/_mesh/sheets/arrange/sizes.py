@@ -1,0 +1,77 @@
+"""How large a cell may be at each place."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...._support.arguments import Floats
+from ..search import norm
+
+# Cells grow by this share of the distance from a feature.
+GROWTH = 0.4
+_BLOCK = 256
+
+
+@dataclass(frozen=True)
+class Features:
+    """Points that ask for cells of `size`, held between two shares of the largest cell there."""
+
+    points: Floats
+    size: float | Floats
+    least: float = 0.0
+    most: float = 1.0
+
+
+def graded(points: Floats, sources: Floats, sizes: Floats, limit: Floats) -> Floats:
+    """The least of `limit` and of each source's size, grown over its distance."""
+    result = limit.copy()
+    for start in range(0, len(points) if len(sources) else 0, _BLOCK):
+        block, best = points[start : start + _BLOCK], result[start : start + _BLOCK]
+        outside = sources - sources.clip(block.min(axis=0), block.max(axis=0))
+        near = sizes + GROWTH * norm(outside) < best.max()
+        squares = sum((a[:, None] - b) ** 2 for a, b in zip(block.T, sources[near].T, strict=True))
+        grown = sizes[near] + GROWTH * np.sqrt(squares)
+        np.minimum(best, grown.min(axis=1, initial=np.inf), out=best)
+    return result
+
+
+class Sizes:
+    """One field for all the sheets, so that two panels divide their seam alike.
+
+    `by_wave` is the largest cell for the wavelength at each of the sorted `heights`. The geometry
+    holds cells between `smallest` and `largest`.
+    """
+
+    def __init__(
+        self,
+        heights: Floats,
+        by_wave: Floats,
+        largest: float,
+        features: Sequence[Features],
+        refine: float,
+        smallest: float,
+    ) -> None:
+        self.refine, self._heights = refine, heights
+        self._by_wave = by_wave
+        caps = np.minimum(self._by_wave, largest)
+        self._caps = graded(heights[:, None], heights[:, None], caps, caps)
+        points, sizes = [np.empty((0, 3))], [np.empty(0)]
+        for feature in features:
+            cap = self.cap(feature.points[:, 2])
+            size = np.clip(feature.size, feature.least * cap, feature.most * cap)
+            size = np.maximum(size, smallest * refine)
+            points.append(feature.points[size < cap])
+            sizes.append(size[size < cap])
+        self._points, self._sizes = np.concatenate(points), np.concatenate(sizes)
+
+    def by_wave(self, z: Floats) -> Floats:
+        """The largest cell for the wavelength alone, at refine=1."""
+        return np.interp(z, self._heights, self._by_wave)
+
+    def cap(self, z: Floats) -> Floats:
+        """The largest cell at refine=1."""
+        return np.interp(z, self._heights, self._caps)
+
+    def __call__(self, points: Floats) -> Floats:
+        return graded(points, self._points, self._sizes, self.cap(points[:, 2])) / self.refine

@@ -1,0 +1,1 @@
+"""The basis functions on triangles, and their error."""

@@ -1,0 +1,136 @@
+"""RWG functions on flat triangles (Rao, Wilton and Glisson, 1982).
+
+A triangle's own function i is (r − vᵢ)/2A. It takes an ampere out through the side opposite
+vertex i, and its divergence is 1/A.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from ...._kernels.simd.gauss import triangle_rule
+from ...._support.arguments import Complexes, Floats, Indices
+from ...._support.lazy import cached_property
+from ...elements import Samples
+from ...functions import Functions
+from ..triangulation import Triangulation
+
+_rule = cache(triangle_rule)
+
+
+class Triangles:
+    """`corners` is (triangle, vertex, 3), and `arms` the same from each triangle's centre."""
+
+    def __init__(self, triangulation: Triangulation | None) -> None:
+        self._triangulation = triangulation
+        self.vertices: Floats = np.empty((0, 3))
+        self.numbers: Indices = np.empty((0, 3), np.intp)
+        self.sheet: Indices = np.empty(0, np.intp)
+        self.joint_points: Floats = self.vertices
+        if triangulation is not None:
+            self.vertices, self.sheet = triangulation.vertices, triangulation.sheet
+            self.numbers = triangulation.triangles
+            self.joint_points = self.vertices[np.array(triangulation.joint_vertices, np.intp)]
+        self.corners = self.vertices[self.numbers]
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    @cached_property
+    def centres(self) -> Floats:
+        return self.corners[:, 0] + (self.corners - self.corners[:, :1]).mean(axis=1)
+
+    @cached_property
+    def arms(self) -> Floats:
+        return self.corners - self.centres[:, None]
+
+    @cached_property
+    def edges(self) -> Floats:
+        """The side opposite each vertex, as a vector."""
+        return self.corners[:, [2, 0, 1]] - self.corners[:, [1, 2, 0]]
+
+    @cached_property
+    def sides(self) -> Floats:
+        return np.sqrt((self.edges * self.edges).sum(axis=2))
+
+    @cached_property
+    def areas(self) -> Floats:
+        return np.linalg.norm(np.cross(self.edges[:, 0], self.edges[:, 1]), axis=1) / 2
+
+    @cached_property
+    def _edge_keys(self) -> tuple[Indices, Indices]:
+        """The two vertices of each piece's side, and a number that equal sides share."""
+        ends = np.sort([self.numbers[:, [1, 2, 0]].ravel(), self.numbers[:, [2, 0, 1]].ravel()], 0)
+        return ends, ends[0].astype(np.int64) * len(self.vertices) + ends[1]
+
+    @cached_property
+    def inner_edges(self) -> Indices:
+        """The two pieces at each edge where exactly two triangles meet."""
+        keys = self._edge_keys[1]
+        order = keys.argsort(kind="stable")
+        _, first, counts = np.unique(keys[order], return_index=True, return_counts=True)
+        return order[first[counts == 2, None] + (0, 1)]
+
+    @cached_property
+    def smooth_edges(self) -> Indices:
+        """The inner edges, but for those round a joint, where the current truly jumps."""
+        if self._triangulation is None:
+            return self.inner_edges
+        at_joint = np.isin(self.numbers, self._triangulation.joint_vertices)
+        in_fan = np.asarray(at_joint.any(axis=1))
+        return self.inner_edges[~in_fan[self.inner_edges // 3].any(axis=1)]
+
+    @cached_property
+    def breadth(self) -> float:
+        """Twice the area over the rim: a strip's width."""
+        rim = self.sides.sum() - self.sides.ravel()[self.inner_edges].sum()
+        area = float(self.areas.sum())
+        return 2 * area / max(float(rim), area**0.5)
+
+    def connect(self, conductors: tuple[float, ...]) -> Functions:
+        """n − 1 functions for an edge where n triangles meet, and n for one on a conductor."""
+        ends, keys = self._edge_keys
+        heights = self.vertices[ends, 2]
+        grounded = np.isin(heights[0], conductors) & (heights[0] == heights[1])
+        _, first, edge = np.unique(keys, return_index=True, return_inverse=True)
+        others = np.flatnonzero((first[edge] != np.arange(len(keys))) | grounded)
+        pieces = np.stack([np.where(grounded[others], others, first[edge[others]]), others], axis=1)
+        return Functions.of_pairs(pieces, np.where(grounded[others, None], (1.0, 0), (1.0, -1)))
+
+    def outflow(self, joint: int) -> tuple[Indices, Floats]:
+        """The pieces and weights that take an ampere out of the sheet at a joint's vertex.
+
+        Each triangle there gives a share by its angle. A point sink needs a current that grows as
+        1/r; this one has exactly its divergence, and its electric and magnetic dipole moments.
+        """
+        assert self._triangulation is not None
+        fan, corner = np.nonzero(self.numbers == self._triangulation.joint_vertices[joint])
+        first, second = (self.edges[fan, (corner + n) % 3] for n in (1, 2))
+        angles = np.arctan2(2 * self.areas[fan], -(first * second).sum(axis=1))
+        weights = np.where(np.arange(3) == corner[:, None], -1, 1) * angles[:, None] / angles.sum()
+        return (3 * fan[:, None] + np.arange(3)).ravel(), weights.ravel()
+
+    def band_means(self, number: int) -> tuple[Indices, Floats]:
+        """The pieces in a band, and the mean along it of the current that each takes across."""
+        assert self._triangulation is not None
+        band = self._triangulation.bands[number]
+        reach = (band.centroids[:, None] - self.corners[band.triangles]) @ np.array(band.direction)
+        means = reach * (band.areas / (2 * self.areas[band.triangles] * band.width))[:, None]
+        return (3 * band.triangles[:, None] + np.arange(3)).ravel(), means.ravel()
+
+    def density(self, amperes: Complexes) -> Complexes:
+        """A/m at each centre, for the amperes out through each side."""
+        return np.einsum("ti,tix->tx", amperes, self.arms) / (-2 * self.areas[:, None])
+
+    def overlaps(self) -> Floats:
+        """∫ fᵢ · fⱼ dA, as (triangle, 3, 3)."""
+        products = np.einsum("tix,tjx->tij", self.arms, self.arms)
+        spread = np.einsum("tii->t", products) / 12
+        return (products + spread[:, None, None]) / (4 * self.areas[:, None, None])
+
+    def sample(self, k: Floats) -> Samples:
+        phase = (k * self.sides.max(axis=1)).max()
+        rule = _rule(3 if phase < 0.3 else 6 if phase < 2 else 12)
+        offsets = np.einsum("nv,tvx->ntx", rule[:, :3], self.arms)
+        moments = (offsets[:, :, None] - self.arms) * (rule[:, 3, None, None, None] / 2)
+        return Samples(self.centres + offsets, moments, np.zeros((len(self), 2)))

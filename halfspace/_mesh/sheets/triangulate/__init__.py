@@ -1,0 +1,1 @@
+"""Cutting arranged sheets into triangles."""

@@ -1,0 +1,195 @@
+"""All the sheets as one conforming mesh."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ...._support import arguments as check
+from ...._support.arguments import Indices
+from ...._support.errors import ModelError
+from .. import search
+from ..arrange import features
+from ..arrange.arrangement import Arrangement, on_one
+from ..arrange.patchwork import Patchwork
+from ..arrange.sizes import Sizes
+from ..search import norm
+from ..triangulation import Triangulation
+from . import flat, rows
+
+MOST_TRIANGLES = 1_000_000
+# No triangle is thinner than this many tolerances, but in the rows along an edge.
+_THINNEST = 4
+# A surface's sides may be this many times the largest automatic cell before it is too coarse.
+_COARSE = 3.0
+
+
+def triangulated(
+    sheets: Arrangement, size_at: Callable[[float], float], refine: float
+) -> Triangulation:
+    """`size_at` gives the largest cell for the wavelength at a height, at refine=1."""
+    return _Mesher(sheets).run(size_at, refine)
+
+
+class _Mesher:
+    def __init__(self, sheets: Arrangement) -> None:
+        self._sheets = sheets
+
+    def run(self, size_at: Callable[[float], float], refine: float) -> Triangulation:
+        sizes = self._sizes(size_at, refine)
+        parts = max(math.ceil(refine - 0.01), 1)
+        self._require_few(sizes, parts)
+        pieces = [flat.meshed(panel, sizes, parts) for panel in self._sheets.panels]
+        mesh = self._healed(self._sheets.sewn(pieces, parts))
+        warnings = self._too_coarse(mesh, sizes)
+        if self._sheets.panels:
+            mesh = self._with_rows(mesh, sizes)
+            self._require_covered(mesh, pieces)
+        return Triangulation(
+            self._sheets.exact(mesh.vertices),
+            mesh.triangles,
+            mesh.sheet,
+            self._joint_vertices(mesh),
+            [slab.band(mesh, self._sheets.origin) for slab in self._sheets.slabs],
+            warnings,
+        )
+
+    def _sizes(self, size_at: Callable[[float], float], refine: float) -> Sizes:
+        corners = self._sheets.drawn.corners
+        low, high = corners[..., 2].min(), corners[..., 2].max()
+        beside = (
+            self._sheets.interfaces[:, None] + 2 * self._sheets.tolerance * np.array([-1, 1])
+        ).ravel()
+        heights = np.concatenate(
+            [np.linspace(low, high, 129), beside, self._sheets.levels - self._sheets.origin[2]]
+        )
+        points = self._sheets.settled(
+            np.outer(heights.clip(low, high), (0, 0, 1)), self._sheets.tolerance
+        )
+        heights, first = np.unique(points[:, 2], return_index=True)
+        waves = np.array([size_at(z) for z in self._sheets.exact(points[first])[:, 2].tolist()])
+        return Sizes(
+            heights,
+            waves,
+            self._sheets.largest,
+            self._sheets.features,
+            refine,
+            20 * self._sheets.tolerance,
+        )
+
+    def _require_few(self, sizes: Sizes, parts: int) -> None:
+        drawn = self._sheets.drawn
+        heights = drawn.corners[..., 2]
+        samples = np.linspace(heights.min(axis=1), heights.max(axis=1), 16)
+        density = sizes.refine / np.maximum(sizes.cap(samples), 1e-100)
+        rim = drawn.lengths.ravel() * (drawn.sharing == 1)
+        counts = norm(search.area_vectors(drawn.corners)) / 0.433 * (density**2).mean(axis=0)
+        per_edge = 1 + 2 * rows.row_count(sizes.refine)
+        counts += per_edge * rim.reshape(-1, 3).sum(axis=1) * density.mean(axis=0)
+        counts[drawn.panel < 0] = float(parts) ** 2
+        if counts.sum() > MOST_TRIANGLES:
+            name = self._sheets.names[np.bincount(drawn.sheet, counts).argmax()]
+            raise ModelError(
+                f"{name} is too large for memory: the sheets need about {counts.sum():.2g} "
+                "triangles. Check that lengths are in metres and the frequency is in hertz, or "
+                "lower refine"
+            )
+
+    def _healed(self, raw: Patchwork) -> Patchwork:
+        least = _THINNEST * self._sheets.tolerance
+        if raw.thickness.min() >= least:
+            return raw
+        heights = search.snapped(raw.vertices[:, 2], self._sheets.interfaces, 3 * least)
+        mesh = replace(raw, vertices=np.column_stack([raw.vertices[:, :2], heights])).healed(least)
+        # Healing may not take away metal that a user could have meant.
+        lost = mesh.area < 0.999 * raw.area
+        if lost or mesh.thickness.min() < least / 8:
+            faulty = raw if lost else mesh
+            worst = faulty.thickness.argmin()
+            name, place = (
+                self._sheets.names[faulty.sheet[worst]],
+                self._sheets.origin + faulty.corners[worst, 0],
+            )
+            raise ModelError(
+                f"{name} has a sliver under {least:.2g} m broad near {check.show(place)}; if it "
+                "meets another sheet or an interface there, make their coordinates agree exactly"
+            )
+        return mesh
+
+    def _require_covered(self, mesh: Patchwork, pieces: Sequence[Patchwork]) -> None:
+        """Sheets that nearly coincide can leave metal doubled, folded or missing."""
+        found, drawn = (each.areas_by_panel(len(pieces)) for each in (mesh, self._sheets.drawn))
+        for panel, piece, area, wanted in zip(
+            self._sheets.panels, pieces, found, drawn, strict=True
+        ):
+            outline, copies = panel.outline, 2 ** len(panel.mirrors)
+            if outline.curving[0][outline.border].any():
+                # Chords keep a curve's area only nearly.
+                wanted += piece.area - copies * shapely.area(outline.metal)
+            healing = _THINNEST * self._sheets.tolerance * copies * shapely.length(outline.metal)
+            if abs(area - wanted) > 1e-3 * wanted + healing:
+                sheets = mesh.sheet[mesh.panel == panel.number]
+                name = self._sheets.names[
+                    np.bincount(sheets).argmax() if len(sheets) else panel.sheets[0]
+                ]
+                raise ModelError(
+                    f"{name} could not be meshed: the triangles in its plane cover {area:.4g} m² "
+                    f"for {wanted:.4g} m² drawn. Where it nearly meets another sheet or an "
+                    "interface, make their coordinates agree exactly, or move them apart"
+                )
+
+    def _too_coarse(self, mesh: Patchwork, sizes: Sizes) -> list[str]:
+        own = mesh.only(np.flatnonzero(mesh.panel < 0))
+        if not len(own.sheet):
+            return []
+        longest = own.lengths.max(axis=1)
+        excess = longest / sizes.by_wave(own.corners[..., 2].mean(axis=1)) / _COARSE
+        if excess.max() <= 1:
+            return []
+        worst = excess.argmax()
+        return [
+            f"{self._sheets.names[own.sheet[worst]]} has triangles {longest[worst]:.3g} m long, "
+            f"near {check.show(own.corners[worst].mean(axis=0) + self._sheets.origin)}, too coarse "
+            f"to follow the wave; make them {excess.max():.2g} times smaller or more, or raise "
+            "refine"
+        ]
+
+    def _with_rows(self, mesh: Patchwork, sizes: Sizes) -> Patchwork:
+        ends, panel = mesh.vertices[mesh.sides], np.repeat(mesh.panel, 3)
+        free = (mesh.sharing == 1) & (panel >= 0) & ~self._sheets.grounded(ends)
+        if not free.any():
+            return mesh
+        lying = np.repeat(on_one(mesh.corners, self._sheets.interfaces, self._sheets.tolerance), 3)
+        creases = (mesh.sharing > 2) | (panel < 0)
+        creases |= on_one(ends, self._sheets.interfaces, self._sheets.tolerance) & ~lying
+        first, second = mesh.neighbours
+        material = np.repeat(self._sheets.materials[mesh.sheet], 3)
+        differ = (panel[first] != panel[second]) | (material[first] != material[second])
+        # Of two triangles on an edge, one alone may lie in an interface. The crease is both's.
+        differ |= creases[first] | creases[second]
+        creases[first[differ]] = creases[second[differ]] = True
+        # A rank that each of a panel's symmetries keeps.
+        rim, largest = ends[free], sizes(ends[free].mean(axis=1))
+        rank, room = np.zeros((len(rim), 2)), np.zeros(len(rim))
+        for each in self._sheets.panels:
+            if (own := panel[free] == each.number).any():
+                x, y = each.folded(rim[own]).T
+                rank[own] = (x * x + 0.3137 * x * y + 1.3713 * y * y).T
+                room[own] = features.clearance(
+                    each, rim[own], largest[own], self._sheets.panels, self._sheets.interfaces
+                )
+        room = np.maximum(room, 200 * self._sheets.tolerance)
+        pinned = self._joint_vertices(mesh)
+        mesh, on_creases = rows.with_rows(
+            mesh, free, creases, pinned, largest, room, rank, sizes.refine
+        )
+        if len(on_creases):
+            mesh = mesh.stitched(on_creases, 1e-4 * self._sheets.tolerance)
+        return mesh.tidied()
+
+    def _joint_vertices(self, mesh: Patchwork) -> Indices:
+        return np.array(
+            [norm(mesh.vertices - foot).argmin() for foot in self._sheets.feet], np.intp
+        )

@@ -1,0 +1,202 @@
+"""An antenna's beam outside a lens, by rays and then physical optics."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._fields import lens_rays as _rays
+from .._fields.lens_gaussian import Gaussian, best_gaussian
+from .._fields.lens_pattern import CapPattern
+from .._fields.values import FarField
+from .._green import plane_waves as _plane_waves
+from .._model import media as _media
+from .._model.lens import Lens
+from .._model.stack import TRANSPARENT_LOSS_TANGENT
+from .._support import arguments as check
+from .._support import threads as _threads
+from .._support.constants import C0
+from .._support.errors import ModelError
+from .._support.lazy import cached_property
+from .lobe import Lobe, Sky, find
+from .solved import Solved
+
+# Diameters, in free-space wavelengths.
+_SMALLEST, _LARGEST = 5, 400
+# The mean phase error over a disc at the usual far-field distance, 2D²/λ.
+_MOST_PHASE_ERROR = math.pi / 16
+_MOST_REFLECTED = 0.4
+_LOUDEST_ECHO = 0.1
+_POWER_RTOL = 5e-3
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Where the input power goes, as shares of it.
+
+    `transmitted` leaves the cap, `reflected` is turned back at it, and `side` meets the cylinder.
+    `absorbed` is taken by the lens and its coatings. `air` leaves from the antenna's other side,
+    `loss` goes to loads and metal, and `substrate` is absorbed or guided away near the antenna.
+    """
+
+    transmitted: float
+    reflected: float
+    side: float
+    absorbed: float
+    air: float
+    loss: float
+    substrate: float
+
+    def __repr__(self) -> str:
+        return f"Budget({', '.join(f'{name}={x:.4f}' for name, x in asdict(self).items())})"
+
+
+class Optics:
+    """`transmitted` is the rays' share of the input power that leaves the cap."""
+
+    def __init__(self, solved: Solved, lens: Lens, refine: float) -> None:
+        self._density = check.real(refine, "refine")
+        if not 1 <= self._density <= 8:
+            raise ModelError(f"a lens's refine= must be from 1 to 8, not {self._density:g}")
+        self.solved, self.lens, self.frequency = solved, lens, solved.frequency
+        self._input = solved.flow.input
+        self.feed, self._spread = _feed_of(solved, lens)
+        self._cap = _rays.trace(self.feed, lens, self._density)
+        self.transmitted = self._cap.transmitted / self._input
+
+    def far_field(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> FarField:
+        theta, phi = _plane_waves.angles(theta_deg, phi_deg)
+        field = self._pattern.field(np.radians(theta).ravel(), np.radians(phi).ravel())
+        field, index = field.reshape(2, *theta.shape), np.ones(theta.shape)
+        return FarField(theta, phi, field, index, self._input, self.radiated)
+
+    @cached_property
+    def budget(self) -> Budget:
+        cap, side, power = self._cap, self._side, self.solved.flow
+        absorbed = max(cap.launched - cap.transmitted - cap.reflected, 0)
+        rest = max(power.input - power.loss - power.air - cap.launched - side, 0)
+        watts = cap.transmitted, cap.reflected, side, absorbed, power.air, power.loss, rest
+        return Budget(*(float(each / power.input) for each in watts))
+
+    @property
+    def wavelengths(self) -> float:
+        return 2 * self.lens.radius * self.frequency / C0
+
+    @property
+    def sky(self) -> Sky:
+        resolution = math.degrees(1 / self.wavelengths)
+        # About the z axis, the pattern has few harmonics however large the lens.
+        around = None if any(self.lens.offset) else max(180 / self._pattern.most, resolution)
+        return Sky(resolution, upper=False, azimuth_resolution_deg=around)
+
+    @cached_property
+    def _pattern(self) -> CapPattern:
+        threads = _threads.count(self.solved.fields.threads)
+        return CapPattern(self._cap, self.lens, self.feed.k0, self._density, threads)
+
+    @cached_property
+    def lobe(self) -> Lobe:
+        return find(lambda *angles: self.far_field(*angles).gain, self.sky)
+
+    @cached_property
+    def gaussian(self) -> Gaussian:
+        return best_gaussian(self._pattern)
+
+    @cached_property
+    def _watts(self) -> float:
+        return self._pattern.power()
+
+    def radiated(self) -> float:
+        return self._watts
+
+    @cached_property
+    def _side(self) -> float:
+        return _rays.spilt(self.feed, self.lens, self._density)
+
+    def doubts(self) -> Iterator[str]:
+        feed, lens, cap = self.feed, self.lens, self._cap
+        spread = self._spread
+        if feed.index == 1:
+            yield "the lowest medium is air, and so is the lens; solve on the lens's material"
+        if self.wavelengths < _SMALLEST:
+            yield (
+                f"the lens is only {self.wavelengths:.2g} wavelengths across, and rays mislead "
+                f"below about {_SMALLEST}; take the beam as a rough guide"
+            )
+        nearest = math.hypot(lens.radius - math.hypot(*lens.offset), lens.extension)
+        error = feed.k0 * feed.index * spread**2 / (2 * nearest)
+        if error > _MOST_PHASE_ERROR:
+            yield (
+                f"the feed is too large to be a point for this lens: its currents lie {spread:.3g} "
+                f"m (rms) from the origin, which puts the rays' phase {math.degrees(error):.0f}° "
+                "out. Centre the antenna on the origin and move it with offset=, or use a larger "
+                "lens"
+            )
+        reflected, echo = cap.reflected / self._input, abs(cap.echo) / self._input
+        if reflected > _MOST_REFLECTED or echo > _LOUDEST_ECHO:
+            focused = f", and focuses an echo of {20 * math.log10(echo + 1e-30):.0f} dB on the feed"
+            yield (
+                f"the cap reflects {reflected:.0%} of the input power"
+                f"{focused * (echo > _LOUDEST_ECHO)}. Reflections are not followed, so the "
+                "impedance on the flat half-space is doubtful, and the side lobes too; add a "
+                "matching coating, or change the extension"
+            )
+        # Rays that are spaced for the lens miss a lobe only if its source is about as wide.
+        if len(_media.stack_of(self.solved.medium, self.frequency).heights) > 1:
+            caught = (cap.launched + self._side) / self.solved.flow.dielectric
+            if not abs(caught - 1) < _POWER_RTOL:
+                yield (
+                    f"the rays hold {caught:.1%} of the power that goes down. The layers leak a "
+                    "wave far from the feed, which is then no point, so the beam is unsure; thin "
+                    "the layers that guide it"
+                )
+
+
+def _feed_of(solved: Solved, lens: Lens) -> tuple[_rays.LensFeed, float]:
+    """The feed, and the rms distance of its currents from the origin."""
+    if not isinstance(lens, Lens):
+        raise ModelError(f"through() takes an hs.Lens(radius, extension), not {lens!r}")
+    medium, frequency = solved.medium, solved.frequency
+    if not _media.is_transparent(medium, frequency):
+        raise ModelError(
+            f"the lens is made of the lowest medium, and {medium!r} is not transparent; give it a "
+            f"material with a loss tangent of {TRANSPARENT_LOSS_TANGENT:g} at most"
+        )
+    if not solved.flow.input > 0:
+        raise ModelError(f"there is no beam, as the input power is {solved.flow.input:.3g} W")
+    across = 2 * lens.radius * frequency / C0
+    if across > _LARGEST:
+        raise ModelError(
+            f"the lens is {across:.3g} wavelengths across, and {_LARGEST} is the most; check that "
+            "its radius is in metres"
+        )
+    radiator = solved.fields.radiator
+    distances = np.linalg.norm(radiator.points + radiator.centre, axis=1)
+    strength = np.linalg.norm(radiator.moments, axis=1)
+    spread = math.sqrt(strength @ distances**2 / strength.sum())
+    if spread > lens.radius:
+        raise ModelError(
+            f"the antenna does not fit on the lens: its currents lie {spread:.3g} m (rms) from the "
+            f"origin, and the radius is {lens.radius:g} m. Centre it, or use a larger lens"
+        )
+    stack = _media.stack_of(medium, frequency)
+    if stack.heights and -stack.heights[-1] > lens.extension + 0.01 * lens.radius:
+        raise ModelError(
+            f"the layers reach {-stack.heights[-1]:g} m below z = 0, into the lens's cap; the "
+            f"extension, {lens.extension:g} m, is measured from z = 0 and must include them"
+        )
+    # Waves that bounce in the layers seem to come from the feed's images.
+    thickness = max(map(abs, stack.heights), default=0.0)
+    reach = min(float(distances.max()) + 2 * thickness, 2 * lens.radius)
+    return _rays.LensFeed(_FieldOf(solved), stack.k0, stack.eps[-1], reach), spread
+
+
+@dataclass(frozen=True)
+class _FieldOf:
+    solved: Solved
+
+    def __call__(self, theta_deg: check.Floats, phi_deg: check.Floats) -> check.Complexes:
+        far = self.solved.far_field(theta_deg, phi_deg)
+        return np.array([far.e_theta, far.e_phi])

@@ -1,0 +1,1 @@
+"""What drives a solve: its options, and the loop that refines its mesh."""

@@ -1,0 +1,93 @@
+"""From the arguments of `solve` to a checked model."""
+
+from .._equations.circuit import stated_drive
+from .._equations.model import Model, Settings
+from .._mesh.mesh import Mesh, suits
+from .._model import media
+from .._model.antenna import Antenna, parts_of
+from .._model.media import Medium
+from .._model.parts import Parts
+from .._support import arguments as check
+from .._support.errors import ModelError, ToleranceError, warn
+
+# A mesh serves a little over the frequency that it was made for.
+_HEADROOM = 1.1
+
+
+def checked_settings(
+    z0: float,
+    basis: str,
+    table_rtol: float,
+    threads: int | None,
+    method: str | None,
+    mesh_rtol: float | None,
+    is_fixed: bool,
+) -> Settings:
+    if basis not in ("guided", "free-space"):
+        raise ModelError(f"basis= must be 'guided' or 'free-space', not {basis!r}")
+    if method not in (None, "dense", "compressed"):
+        raise ModelError(f"method= must be 'dense' or 'compressed', or left out, not {method!r}")
+    if not 1e-10 <= check.positive(table_rtol, "table_rtol") <= 1e-3:
+        raise ToleranceError(f"table_rtol must be from 1e-10 to 1e-3, not {table_rtol:g}")
+    if mesh_rtol is not None and not 1e-5 <= check.positive(mesh_rtol, "mesh_rtol") <= 0.5:
+        raise ToleranceError(f"mesh_rtol must be from 1e-5 to 0.5, not {mesh_rtol:g}")
+    threads = None if threads is None else check.count(threads, "threads")
+    z0, guided = check.positive(z0, "z0"), basis == "guided"
+    return Settings(z0, float(table_rtol), guided, threads, method, mesh_rtol, is_fixed)
+
+
+def checked_model(
+    antenna: Antenna,
+    medium: Medium,
+    highest: float,
+    *,
+    refine: float | None = None,
+    z0: float = 50.0,
+    mesh: Mesh | None = None,
+    basis: str = "guided",
+    table_rtol: float = 1e-6,
+    threads: int | None = None,
+    mesh_rtol: float | None = None,
+    method: str | None = None,
+    needs_source: bool = True,
+) -> Model:
+    """On its first mesh, which serves up to the frequency `highest`."""
+    if not isinstance(antenna, Antenna):
+        raise ModelError(f"the first argument must be an hs.Antenna, not {antenna!r}")
+    parts, is_fixed = parts_of(antenna), refine is not None or mesh is not None
+    if needs_source:
+        require_source(parts)
+    settings = checked_settings(z0, basis, table_rtol, threads, method, mesh_rtol, is_fixed)
+    if mesh is None:
+        mesh = Mesh(antenna, medium, highest, refine=1 if refine is None else refine)
+    elif refine not in (None, 1):
+        raise ModelError("give either refine= or mesh=; hs.Mesh takes refine= itself")
+    elif not (isinstance(mesh, Mesh) and suits(mesh, parts, medium)):
+        raise ModelError(
+            "mesh= must be an hs.Mesh made for the same wires, sheets, gaps and medium"
+        )
+    elif highest > _HEADROOM * mesh.frequency:
+        raise ModelError(
+            f"the mesh was made for up to {mesh.frequency:g} Hz; make one for {highest:g} Hz"
+        )
+    return Model(parts, medium, mesh, settings)
+
+
+def require_source(parts: Parts) -> None:
+    if parts.wires or parts.sheets:
+        if not parts.ports:
+            raise ModelError("the antenna has no port; add one with add_port")
+        if not stated_drive(parts).any():
+            raise ModelError("every port is at zero; give one a voltage or a current")
+
+
+def warnings_of(model: Model, lowest: float, highest: float) -> tuple[str, ...]:
+    """Those that need no solve."""
+    return (*model.elements.warnings, *media.outside_band(model.medium, lowest, highest))
+
+
+def issued(messages: tuple[str, ...], but: tuple[str, ...] = ()) -> tuple[str, ...]:
+    for message in messages:
+        if message not in but:
+            warn(message)
+    return messages

@@ -1,0 +1,46 @@
+"""The one loop that refines a mesh, for a solve and for a sweep."""
+
+from collections.abc import Callable, Generator
+from typing import TypeVar
+
+from .._equations.model import Model
+from .._results.estimate import Estimate
+from . import budget, policy
+
+Outcome = TypeVar("Outcome")
+# Solves a model. Whenever it has more estimates it yields them all, and may not be resumed.
+Study = Callable[[Model], Generator[list[Estimate], None, Outcome]]
+
+# Each round aims to be the last, so only an error that will not fall takes this many.
+_MOST_MESHES = 8
+
+
+def refined(model: Model, study: Study[Outcome]) -> Outcome:
+    """The study's outcome on the first mesh that is good enough, or that cannot be bettered."""
+    tried, run = 1, study(model)
+    while True:
+        try:
+            estimates = next(run)
+        except StopIteration as finished:
+            outcome: Outcome = finished.value
+            return outcome
+        if model.settings.is_fixed or tried == _MOST_MESHES:
+            continue
+        if (finer := _finer(model, estimates, has_begun=tried > 1)) is not None:
+            model, tried = finer, tried + 1
+            run = study(model)
+
+
+def _finer(model: Model, estimates: list[Estimate], has_begun: bool) -> Model | None:
+    """One that should serve every solve so far, if the worst of them asks for any."""
+
+    def planned(found: Estimate) -> policy.Plan | None:
+        wanted = policy.plan(model, found, has_begun)
+        return wanted and budget.affordable(model, wanted)
+
+    if (plan := planned(max(estimates, key=lambda each: each.total))) is None:
+        return None
+    if len(estimates) > 1:
+        plan = planned(policy.envelope(estimates)) or plan
+    mesh = model.elements
+    return model.on(mesh.refined(plan.splits, mesh.sheet_refine * plan.density))

@@ -1,0 +1,234 @@
+"""What a sweep over frequency gives."""
+
+import os
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._fields.values import FarField
+from .._mesh.mesh import Mesh
+from .._model.antenna import Antenna, antenna_of
+from .._model.media import Medium
+from .._results import figures as _figures
+from .._results import pattern_files as _pattern_files
+from .._results.checks import doubts, percent
+from .._results.solution import Solution
+from .._support import arguments as check
+from .._support.arguments import Complexes, Floats
+from .._support.errors import ModelError, ToleranceError, warn
+from .._support.shown import Shown
+from .._support.units import quantity
+from . import pulse as _pulse
+from .band import Band
+from .match import Bandwidth
+from .pulse import Pulse, PulseResponse
+
+
+class Sweep:
+    """Results over the frequencies `f`, with matrices shaped (frequency, port, port).
+
+    `solved` marks the frequencies whose port results are a real solve's, and `mesh_error` is the
+    largest of those solves'. No impedance matrix is kept.
+    """
+
+    def __init__(self, band: Band, f: Floats, warnings: tuple[str, ...]) -> None:
+        self._band, self._f, self._warnings = band, f, warnings
+        self._position = band.rising.searchsorted(f)
+
+    f: Shown[Floats] = Shown("_f")
+    warnings: Shown[tuple[str, ...]] = Shown("_warnings")
+    medium: Shown[Medium] = Shown("_band.model.medium")
+    mesh: Shown[Mesh] = Shown("_band.model.mesh")
+    z0: Shown[float] = Shown("_band.model.settings.z0")
+    mesh_error: Shown[float] = Shown("_band.mesh_error")
+
+    def __repr__(self) -> str:
+        span = " to ".join(dict.fromkeys(quantity(f, "Hz") for f in self._band.rising[[0, -1]]))
+        words = f"{span}, {len(self.f)} frequencies, {self.solved.sum()} solved"
+        words += f", mesh error {percent(self.mesh_error)}"
+        if np.isfinite(least := self.swr.min()):
+            words += f"; least SWR {least:.3g} at {quantity(self.f[self.swr.argmin()], 'Hz')}"
+        return f"<Sweep: {words}" + "".join(f"\n  warning: {text}" for text in self.warnings) + ">"
+
+    @property
+    def antenna(self) -> Antenna:
+        """A copy of what was swept."""
+        return antenna_of(self._band.model.parts)
+
+    @property
+    def solved(self) -> np.ndarray:
+        return np.isin(self._position, list(self._band.samples))
+
+    @property
+    def z(self) -> Complexes:
+        return self._band.z[self._position]
+
+    @property
+    def y(self) -> Complexes:
+        return self._band.y[self._position]
+
+    @property
+    def s(self) -> Complexes:
+        return self._band.s[self._position]
+
+    @property
+    def impedances(self) -> Complexes:
+        """V / I as (frequency, port), with every port at its stated value."""
+        return self._band.impedances[self._position]
+
+    @property
+    def impedance(self) -> Complexes:
+        """The first port's column of `impedances`."""
+        return self.impedances[:, 0]
+
+    @property
+    def swr(self) -> Floats:
+        """Of `impedance`, on a line of impedance `z0`."""
+        return _figures.swr(self.impedance, self.z0)
+
+    @property
+    def return_loss_db(self) -> Floats:
+        """Of `impedance`, on the same line: −20 log |Γ|, which is large at a good match."""
+        return _figures.return_loss_db(self.impedance, self.z0)
+
+    def resonances(self, kind: str | None = None, *, port: int = 0) -> Floats:
+        """Where the reactance passes through zero, in hertz, lowest first.
+
+        `kind="series"` keeps those where it rises, and `"parallel"` those where it falls.
+        """
+        if kind not in (None, "series", "parallel"):
+            raise ModelError(f"kind= must be 'series' or 'parallel', not {kind!r}")
+        found = self._band.trace(port).resonances()
+        return np.array([f for f, _, up in found if kind != ("parallel" if up else "series")])
+
+    def bandwidth(self, swr: float = 2, *, port: int = 0) -> Bandwidth:
+        """The unbroken band, round the best match, in which the SWR is at most `swr`."""
+        if check.real(swr, "swr") <= 1:
+            raise ModelError(f"swr must be more than 1, not {swr:g}")
+        found = self._band.trace(port).bandwidth(self.z0, swr)
+        for end in {found.low, found.high} & {*self._band.rising[[0, -1]]} if found.width else ():
+            warn(
+                f"the SWR is still under {swr:g} at {quantity(end, 'Hz')}, where the sweep ends, "
+                "so the bandwidth is wider than this; sweep further"
+            )
+        return found
+
+    def far_field(
+        self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0, *, rtol: float | None = None
+    ) -> FarField:
+        """As `Solution.far_field`, with the frequency as a first axis.
+
+        It is fitted through the sweep's solves, and through more if they do not hold it to `rtol`,
+        which is the sweep's by default.
+        """
+        rtol = self._band.rtol if rtol is None else checked_rtol(rtol)
+        theta, phi, field, index = self._band.patterns.far(theta_deg, phi_deg, rtol)
+        field = np.moveaxis(field[self._position], 1, 0)
+        theta, phi = (np.broadcast_to(angle, field.shape[1:]) for angle in (theta, phi))
+        column = (-1,) + (1,) * (field.ndim - 2)
+        voltages, currents = self._band.driven[:, self._position]
+        accepted = (voltages * currents.conj()).real.sum(axis=1).reshape(column) / 2
+        return FarField(theta, phi, field, index, accepted, partial(self._radiated, column))
+
+    def _radiated(self, shape: tuple[int, ...]) -> Floats:
+        return np.reshape(
+            [self._band.fitted(n).flow.radiated() for n in self._position.tolist()], shape
+        )
+
+    def pulse_response(
+        self,
+        pulse: Pulse,
+        times: ArrayLike | None = None,
+        *,
+        port: int = 0,
+        background: "Sweep | None" = None,
+    ) -> PulseResponse:
+        """The waves that leave every port when a pulse enters one, with all on lines of `z0`.
+
+        `pulse` is a function of an array of seconds, or its samples at `times`, or a frequency for
+        a Ricker wavelet whose spectrum peaks there and which is 1 V at time zero. The response of
+        a `background` sweep, such as one without the target, is taken away. The frequencies must
+        be evenly spaced.
+        """
+        band = self._band
+        port = check.index(port, len(band.model.parts.ports), "port")
+        s, other = band.s[:, :, port], None
+        noise = _pulse.Noise(np.zeros(s.shape))
+        if background is not None:
+            if not (
+                isinstance(background, Sweep)
+                and np.array_equal(background.f, self.f)
+                and (background.z0, background.s.shape) == (self.z0, self.s.shape)
+            ):
+                raise ModelError("background= must be a sweep with the same ports, z0 and f")
+            other = band_of(background)
+            noise = _pulse.Noise(max(band.rtol, other.rtol) * np.abs(s))
+            if not _is_part_of(background.mesh, self.mesh):
+                mend = "give the wires that both have segments=, and sweep with refine="
+                error = max(self.mesh_error, background.mesh_error)
+                noise = _pulse.Noise(error * np.abs(s), "their meshes' error", mend)
+            s = s - other.s[:, :, port]
+
+        def solve(frequency: float) -> Complexes:
+            without = 0 if other is None else other.solved(frequency).circuit.s(self.z0)[:, port]
+            return band.solved(frequency).circuit.s(self.z0)[:, port] - without
+
+        response = _pulse.response(self._band.rising, s, solve, pulse, times, noise)
+        for message in response.warnings:
+            warn(message)
+        return response
+
+    def solution(self, index: int) -> Solution:
+        """Solve afresh at f[index], on the sweep's mesh, for currents and fields."""
+        if not -len(self.f) <= check.count(index, "the index", -(2**62)) < len(self.f):
+            raise ModelError(f"there is no frequency {index}: the sweep has {len(self.f)}")
+        found = self._band.solved(float(self._f[index]))
+        return Solution(found, (*self.warnings, *doubts(found)))
+
+    def write_pattern(
+        self,
+        path: str | os.PathLike[str],
+        theta_deg: ArrayLike | None = None,
+        phi_deg: ArrayLike | None = None,
+        *,
+        turn_over: bool = False,
+    ) -> None:
+        """As `Solution.write_pattern`, for every frequency in rising order."""
+        lowest, highest = (self._band.fitted(n).sky for n in (0, len(self._band.rising) - 1))
+        sky, angles = replace(highest, upper=lowest.upper, lower=lowest.lower), (theta_deg, phi_deg)
+        _pattern_files.write(path, self.f, self.far_field, sky, angles, turn_over, self.warnings)
+
+    def write_touchstone(self, path: str | os.PathLike[str]) -> None:
+        """Write the S parameters. Name the file .s1p, .s2p and so on, by its number of ports."""
+        from . import touchstone as _touchstone
+
+        _touchstone.write(path, self.f, self.s, self.z0, self.warnings)
+
+    def to_network(self) -> Any:
+        """As a scikit-rf Network."""
+        from . import touchstone as _touchstone
+
+        return _touchstone.network(self.f, self.s, self.z0)
+
+
+def band_of(sweep: Sweep) -> Band:
+    return sweep._band  # noqa: SLF001
+
+
+def _is_part_of(smaller: Mesh, larger: Mesh) -> bool:
+    """Whether both cut what they have in common alike, so that its error is the same in each."""
+    from scipy.spatial import KDTree
+
+    own, other = (
+        np.concatenate([mesh.start, mesh.stop, mesh.vertices]) for mesh in (smaller, larger)
+    )
+    return bool(np.max(KDTree(other).query(own)[0]) <= 1e-9 * np.ptp(own, axis=0).max())
+
+
+def checked_rtol(rtol: float) -> float:
+    if check.non_negative(rtol, "rtol") > 0.1:
+        raise ToleranceError(f"rtol must be from 0 to 0.1, not {rtol:g}")
+    return float(rtol)

@@ -1,0 +1,1 @@
+"""From cards to setups and jobs, and from a setup to an antenna."""

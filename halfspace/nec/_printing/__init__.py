@@ -1,0 +1,1 @@
+"""From an antenna back to cards."""

@@ -1,0 +1,1 @@
+"""From a file to cards of numbers, in any dialect."""

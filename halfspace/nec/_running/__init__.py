@@ -1,0 +1,1 @@
+"""Solving a deck's jobs, and what that gives."""
