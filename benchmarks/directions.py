@@ -35,10 +35,10 @@ XQ"""
 
 
 def measure(array: str, directions: str, wanted: str) -> dict[str, float]:
-    import halfspace as hs
+    from halfspace import nec
 
     start = time.perf_counter()
-    results = hs.nec.run(text=deck(array, directions))
+    results = nec.run(text=deck(array, directions))
     if wanted == "JSON":
         json.dumps(results.to_dict())
     else:

@@ -8,9 +8,11 @@ import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from loading import LOADS
 from models import FREQUENCY, SOIL, array, spiral, timed, zsytrf_seconds
 from scipy import integrate, special
 
@@ -28,7 +30,7 @@ def ratio(what: str, first: float, second: float, note: str = "") -> Row:
 
 def paper() -> list[Row]:
     dipole = hs.shapes.dipole(0.36, radius=1e-3, gap=0, segments=12)
-    system = hs.LinearSystem(dipole, hs.HalfSpace(2.55), FREQUENCY)._system
+    system = hs.LinearSystem(dipole, hs.HalfSpace(2.55), FREQUENCY)._problem
     tabulated, matrix = timed(system.triangle, 9)
     system.accuracy = replace(system.accuracy, integrate_every_point=True)
     direct, same = timed(system.triangle)
@@ -116,7 +118,7 @@ def pattern() -> list[Row]:
 
 def threads() -> list[Row]:
     (one, first), (two, second) = (
-        timed(hs.LinearSystem(array(3000), SOIL, FREQUENCY, threads=n)._system.triangle, 3)
+        timed(hs.LinearSystem(array(3000), SOIL, FREQUENCY, threads=n)._problem.triangle, 3)
         for n in (1, 2)
     )
     assert np.array_equal(first, second)
@@ -173,12 +175,8 @@ def integral() -> list[Row]:
 
 
 def imports() -> list[Row]:
-    script = (
-        "import time, scipy.linalg, scipy.special; start = time.perf_counter(); "
-        "import halfspace; print(time.perf_counter() - start)"
-    )
-    seconds = float(subprocess.check_output([sys.executable, "-c", script]))
-    return [("`import halfspace` after scipy.linalg and scipy.special, s", seconds, "")]
+    command = [sys.executable, str(Path(__file__).with_name("loading.py"))]
+    return [(f"{name}, s", float(subprocess.check_output([*command, name])), "") for name in LOADS]
 
 
 if __name__ == "__main__":

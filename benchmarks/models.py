@@ -5,10 +5,15 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import loading
 import numpy as np
 from scipy.linalg import lapack
 
 import halfspace as hs
+
+# What loads on first use is kept out of every clock, and timed apart.
+loading.decks()
+loading.mesher()
 
 FREQUENCY = 299_792_458.0
 SOIL = hs.HalfSpace(13, 0.005)

@@ -16,9 +16,9 @@ Solve = Callable[[Path], complex]
 
 
 def halfspace() -> Solve:
-    import halfspace as hs
+    from halfspace import nec
 
-    return lambda deck: [run.impedance for run in hs.nec.run(deck).runs][0]  # noqa: RUF015
+    return lambda deck: [run.impedance for run in nec.run(deck).runs][0]  # noqa: RUF015
 
 
 def nec2c() -> Solve:

@@ -24,20 +24,23 @@ def plate(cells: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def halfspace(cells: int) -> dict[str, Any]:
+    import loading
+
     import halfspace as hs
 
+    loading.mesher()
     antenna, start = hs.Antenna(), time.perf_counter()
     antenna.add_surface(*plate(cells))
     system = hs.LinearSystem(antenna, hs.FreeSpace(), FREQUENCY)
     wave = system.plane_wave_vectors(0, 0)[:1]
-    reaction = (system._system.solve(wave) @ wave[0])[0]
+    reaction = (system._factors.solve(wave) @ wave[0])[0]
     times = {"solve": time.perf_counter() - start}
     # On silicon the frequency is lowered to keep the guided wavelength, as the mesh must.
     for name, eps_r in (("fill", 1), ("fill on silicon", 11.7)):
         frequency = FREQUENCY / np.sqrt((1 + eps_r) / 2)
         system = hs.LinearSystem(antenna, hs.HalfSpace(eps_r), frequency)
         start = time.perf_counter()
-        system._system.triangle()
+        system._problem.triangle()
         times[name] = time.perf_counter() - start
     return times | {"reaction": [reaction.real, reaction.imag]}
 

@@ -10,7 +10,7 @@ import halfspace as hs
 HEIGHT, DEPTH = 0.52, 4.0
 BLADE, BREADTH, NECK = 1.2, 0.6, 0.04
 
-dry, wet = hs.HalfSpace(3.5, sigma=5e-4), hs.HalfSpace(25, sigma=0.05)
+dry, wet = hs.Material(3.5, sigma=5e-4), hs.Material(25, sigma=0.05)
 half = [(NECK / 2, NECK / 2), (0.1, BREADTH / 2), (BLADE, BREADTH / 2)]
 half += [(x, -y) for x, y in half[::-1]]
 blades = hs.Antenna()
@@ -19,7 +19,8 @@ blades.add_port((0, 0, HEIGHT), gap=NECK, direction=(1, 0, 0))
 
 frequencies = np.linspace(40e6, 100e6, 121)
 uniform, layered = (
-    hs.sweep(blades, ground, frequencies) for ground in (dry, hs.Layers([(0, dry), (-DEPTH, wet)]))
+    hs.sweep(blades, ground, frequencies)
+    for ground in (hs.HalfSpace(dry), hs.Layers([(0, dry), (-DEPTH, wet)]))
 )
 ripple = layered.far_field(0).gain_dbi - uniform.far_field(0).gain_dbi
 crests = frequencies[1:-1][(ripple[1:-1] > ripple[:-2]) & (ripple[1:-1] > ripple[2:])]

@@ -7,7 +7,7 @@ import halfspace as hs
 MM = 1e-3
 LENGTH, WIDTH, HEIGHT, PROBE = 36.7 * MM, 46 * MM, 1.6 * MM, 6.5 * MM
 
-board = hs.Layers([(0, hs.HalfSpace(2.55, loss_tangent=0.002)), (-HEIGHT, hs.PerfectGround())])
+board = hs.Layers([(0, hs.Material(2.55, loss_tangent=0.002)), (-HEIGHT, hs.PerfectGround())])
 patch = hs.Antenna()
 x, y = LENGTH / 2, WIDTH / 2
 patch.add_sheet([(-x, -y), (x, -y), (x, y), (-x, y)], conductivity=5.8e7)

@@ -15,6 +15,7 @@ from halfspace._cli import main
 
 RELEASED = Path(__file__).with_name("released.json")
 MODULES = {"hs": hs, "green": hs.green, "shapes": hs.shapes, "nec": hs.nec, "plot": hs.plot}
+MODULES["drawings"] = hs.drawings
 
 
 def arguments(function):
@@ -41,6 +42,8 @@ def examples():
     yield from (solution, solution.mesh, solution.power, solution.far_field(0), reception)
     yield from (reception.far_field(0), hs.sweep(antenna, hs.FreeSpace(), [3e8]))
     yield hs.LinearSystem(antenna, hs.FreeSpace(), 3e8)
+    coated = hs.Lens.elliptical(4, 4, coatings=[(0.177, 2)])
+    yield hs.solve(antenna, hs.HalfSpace(4), 3e8).through(coated)
 
 
 def interface():

@@ -48,6 +48,37 @@ def bent_pair(scale: float = 1, order: int = 1, direction: int = 1) -> hs.Antenn
     return antenna
 
 
+def reciprocal_pairs(medium: hs.HalfSpace) -> dict[str, tuple[complex, complex]]:
+    """Z and Y are symmetric by construction, so these are taken from currents and fields.
+
+    With the second port shorted, its current is the reaction of the first wire's field with the
+    current that a volt drives on the second wire alone.
+    """
+    wires = [hs.Antenna(), hs.Antenna()]
+    for antenna, points, feed in zip(wires, BENT_WIRES, FEEDS, strict=True):
+        antenna.add_wire(points, radius=5e-4, segments=40)
+        antenna.add_port(feed, gap=0.01, voltage=1)
+    alone = [hs.LinearSystem(antenna, medium, F0) for antenna in wires]
+    driven = []
+    for volts in np.eye(2):
+        both = hs.Antenna()
+        for points, feed, voltage in zip(BENT_WIRES, FEEDS, volts, strict=True):
+            both.add_wire(points, radius=5e-4, segments=40)
+            both.add_port(feed, gap=0.01, voltage=voltage)
+        driven.append(hs.solve(both, medium, F0, refine=1).coefficients)
+    first, second = (system.port_vectors()[0] for system in alone)
+    forward, backward = second @ driven[0][len(first) :], first @ driven[1][: len(first)]
+    mesh, (nodes, weights) = alone[1].mesh, np.polynomial.legendre.leggauss(4)
+    along = mesh.length.cumsum()[:, None] + mesh.length[:, None] * (nodes - 1) / 2
+    current = alone[1].solve().current(0, along)
+    field = alone[0].solution_from(driven[0][: len(first)]).near_field(current.points).e
+    reaction = np.einsum("snx,sx,sn,n", field, mesh.stop - mesh.start, current.current, weights / 2)
+    return {
+        "port 1's current for a volt at 0, and the reverse (A)": (forward, backward),
+        "the same, and the reaction of the near field (A)": (forward, complex(reaction)),
+    }
+
+
 def invariance(ledger: Ledger) -> None:
     ledger.section(
         "Reciprocity, passivity and invariance",
@@ -55,7 +86,8 @@ def invariance(ledger: Ledger) -> None:
     )
     medium = hs.HalfSpace(4)
     z = hs.solve(bent_pair(), medium, F0).z
-    ledger.check("Z[0, 1] against Z[1, 0] (Ω)", z[0, 1], z[1, 0], "reciprocity", relative=1e-6)
+    for name, (value, expected) in reciprocal_pairs(medium).items():
+        ledger.check(name, value, expected, "reciprocity", relative=1e-4)
     least = np.linalg.eigvalsh(z.real).min()
     ledger.claim("least eigenvalue of Re Z (Ω)", least > 0, f"{least:.4g}", "over 0", "passivity")
     changes = {

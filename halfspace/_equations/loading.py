@@ -78,14 +78,20 @@ class Loading:
             self._lumped = np.where(
                 mesh.geometry.are_parallel(mesh.geometry.loads), dual, self._lumped
             )
-        self._series, self._shunt, self._own = np.zeros((3, mesh.elements, 3, 3), complex)
         self._smoothing: list[Entries] = []
-        self._is_spread = bool(basis.films.any())
-        if self._is_spread:
+        self._is_spread = False
+        if basis.films.any():
+            self._spread()
             blocks = basis.films[:, None, None] * basis.triangles.overlaps()
             self._series[: len(blocks)] = self._own[: len(blocks)] = blocks
         if parts.wires:
             self._of_wires(parts, frequency)
+
+    def _spread(self) -> None:
+        """Make room for loads along the elements, which most models do not have."""
+        if not self._is_spread:
+            blocks = np.zeros((3, self._basis.mesh.elements, 3, 3), complex)
+            (self._series, self._shunt, self._own), self._is_spread = blocks, True
 
     def _of_wires(self, parts: Parts, frequency: float) -> None:
         basis, wires, omega = self._basis, parts.wires, 2 * math.pi * frequency
@@ -96,6 +102,7 @@ class Loading:
         )
         if crowded is None and not coated:
             return
+        self._spread()
         of_values, of_slopes = basis.sinusoids.overlaps()
         series, shunt = np.zeros((2, len(segments), 1, 1), complex)
         if coated:
@@ -115,7 +122,6 @@ class Loading:
             series * of_values,
             shunt * of_slopes,
         )
-        self._is_spread = True
 
     def _smooth(self, shunt: Complexes, radii: Floats) -> None:
         a, b, weights = crowding.neighbours(self._basis.mesh.segments, shunt, radii)

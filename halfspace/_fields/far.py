@@ -33,15 +33,17 @@ class Radiator:
     ) -> None:
         self._regions, self._threads, self._k0 = regions, threads, regions.k0
         pieces = basis.mesh.functions.spread(coefficients, basis.mesh.elements)
-        rows, moments, owners = [], [], []
+        rows, moments, kinds = [], [], []
         for first, samples in basis.samples():
             _, count, functions, _ = samples.moments.shape
             amperes = pieces[first : first + count, :functions, None]
             moments.append((samples.moments * amperes).sum(axis=2).reshape(-1, 3))
             breadth = np.tile(samples.breadth, (len(samples.points), 1))
             rows.append(np.concatenate([samples.points.reshape(-1, 3), breadth], axis=1))
-            owners.append(np.tile(np.arange(first, first + count), len(samples.points)))
-        self._mesh, self._owners = basis.mesh, np.concatenate(owners)
+            kinds.append(
+                np.tile(basis.mesh.is_magnetic[first : first + count], len(samples.points))
+            )
+        self._is_magnetic = np.concatenate(kinds)
         self.moments, self._rows = np.concatenate(moments), np.concatenate(rows)
         self.points = self._rows[:, :3]
         # A far, idle wire, such as a deck's dummy for a line's end, adds no detail to the pattern.
@@ -100,7 +102,7 @@ class Radiator:
     def _overlaps(self, view: View, waves: Iterable[Wave], phi: Floats) -> Complexes:
         """Σ moment · field, shaped (polarisation, direction)."""
         overlaps = np.zeros((2, len(phi)), complex)
-        known, seen = None, self._mesh.carrying(view.current)[self._owners]
+        known, seen = None, self._is_magnetic == view.surroundings.magnetic
         for wave in waves:
             held = seen & (wave.stack.layers_at(self.points[:, 2]) == wave.layer)
             if not held.any():
@@ -215,7 +217,9 @@ def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Co
             for first, samples, points, moments in kinds:
                 own = slice(first, first + len(points))
                 within = wave.stack.layers_at(mesh.centres[own, 2]) == wave.layer
-                held = np.flatnonzero(within & mesh.carrying(view.current)[own])
+                held = np.flatnonzero(
+                    within & (mesh.is_magnetic[own] == view.surroundings.magnetic)
+                )
                 add_plane_waves(
                     regions.k0 * k, parts, wave.origin, points, moments, samples.breadth,
                     held, tested[:, 3 * first :],

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -48,7 +49,9 @@ class Discretisation:
         self.warnings = (*geometry.warnings, *warnings, *of_sheets)
         self.triangulation, self.sheet_refine = triangulation, sheet_refine
         self.triangles = triangles = Triangles(triangulation)
-        self.segments = segments = Segments(geometry, nodes, triangles.joint_points)
+        self.segments = segments = Segments(
+            geometry.topology, geometry.stack, nodes, triangles.joint_points
+        )
         self.elements = len(triangles) + len(segments)
         ends = np.stack([segments.start, segments.stop], axis=1)
         self.groups = []
@@ -66,7 +69,7 @@ class Discretisation:
 
     @staticmethod
     def of(geometry: Geometry, refine: float) -> "Discretisation":
-        nodes, warnings = place_nodes(geometry, refine)
+        nodes, warnings = place_nodes(geometry.topology, geometry.wire_gaps, geometry.stack, refine)
         triangulation = _triangulate(geometry, refine)
         return Discretisation(geometry, nodes, triangulation, refine, warnings)
 
@@ -80,6 +83,11 @@ class Discretisation:
         finer = Discretisation(self.geometry, nodes, triangulation, sheet_refine, warnings)
         finer.first_unknowns = self.first_unknowns
         return finer
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A pool sends the mesh with every task, and these are quickly made again.
+        kept = vars(self).items()
+        return {k: v for k, v in kept if "." not in k and not hasattr(Discretisation, k)}
 
     @property
     def unknowns(self) -> int:
@@ -169,10 +177,6 @@ class Discretisation:
         for group in self.groups:
             marks[group.elements] = group.current is Current.MAGNETIC
         return marks
-
-    def carrying(self, current: Current) -> np.ndarray:
-        """Which elements do."""
-        return self.is_magnetic == (current is Current.MAGNETIC)
 
     @cached_property
     def home(self) -> Indices:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._equations.model import Model
 from .._support import memory
-from .policy import LEAST_DENSITY, Plan
+from .policy import LEAST_DENSITY, Finer
 
 # Unknowns in all, or as a multiple of the first mesh's if that is more. The first of each pair
 # keeps a solve to a second or so, and the second is for a user who has asked for a tolerance.
@@ -15,7 +15,7 @@ _MOST_UNKNOWNS, _MOST_GROWTH = (2500, 12_000), (1.5, 3)
 _BYTES = 32
 
 
-def affordable(model: Model, wanted: Plan) -> Plan | None:
+def affordable(model: Model, wanted: Finer) -> Finer | None:
     """As much of a plan as fits, if any."""
     mesh, asked = model.elements, model.settings.mesh_rtol is not None
     most = max(_MOST_UNKNOWNS[asked], _MOST_GROWTH[asked] * mesh.first_unknowns)
@@ -28,4 +28,4 @@ def affordable(model: Model, wanted: Plan) -> Plan | None:
         density = min(density, math.sqrt(1 + (spare - splits.sum() + len(splits)) / on_sheets))
     if density < LEAST_DENSITY:
         density = 1
-    return None if density == 1 and (splits == 1).all() else Plan(splits, density)
+    return None if density == 1 and (splits == 1).all() else Finer(splits, density)

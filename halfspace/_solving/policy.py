@@ -28,7 +28,7 @@ _DENSITY_POWER, _MOST_DENSITY, _MOST_SPLITS = 0.6, 2.5, 12
 LEAST_DENSITY = 1.1
 
 
-class Plan(NamedTuple):
+class Finer(NamedTuple):
     """Into how many each segment is cut, and the factor on the sheets' density."""
 
     splits: Indices
@@ -46,7 +46,7 @@ def limit(model: Model) -> float:
     return _SHEETS_LIMIT if parts.sheets else LIMIT
 
 
-def plan(model: Model, found: Estimate, has_begun: bool) -> Plan | None:
+def plan(model: Model, found: Estimate, has_begun: bool) -> Finer | None:
     """None if the error is small enough, or if nothing can be done about it."""
     mesh, parts, rtol = model.elements, model.parts, model.settings.mesh_rtol
     target = rtol or (_SHEETS_TARGET if len(mesh.triangles) else _TARGET)
@@ -67,7 +67,7 @@ def plan(model: Model, found: Estimate, has_begun: bool) -> Plan | None:
     wire_room = room * min(of_wires / (of_wires + of_sheets), _WIRES_SHARE if of_sheets else 1)
     splits = np.minimum(_splits(errors, is_singular, max(wire_room, 1e-300)), most)
     density = min(max(of_sheets / (room - wire_room or room), 1) ** _DENSITY_POWER, _MOST_DENSITY)
-    return Plan(splits, density if density > LEAST_DENSITY else 1)
+    return Finer(splits, density if density > LEAST_DENSITY else 1)
 
 
 def envelope(estimates: list[Estimate]) -> Estimate:

@@ -34,7 +34,7 @@ def refined(model: Model, study: Study[Outcome]) -> Outcome:
 def _finer(model: Model, estimates: list[Estimate], has_begun: bool) -> Model | None:
     """One that should serve every solve so far, if the worst of them asks for any."""
 
-    def planned(found: Estimate) -> policy.Plan | None:
+    def planned(found: Estimate) -> policy.Finer | None:
         wanted = policy.plan(model, found, has_begun)
         return wanted and budget.affordable(model, wanted)
 

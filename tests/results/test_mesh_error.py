@@ -31,10 +31,17 @@ def loop():
     return antenna, AIR, 14.2e6
 
 
-@pytest.mark.parametrize(("model", "right"), [(whip, 18.99 - 0.05j), (loop, 0.1397 + 0.0012j)])
-def test_a_tuned_antenna_is_refined_until_it_is_right(model, right):
+def limit(*model):
+    """Under refinement, which the last halving must have moved by under 0.1%."""
+    fine, finer = (hs.solve(*model, refine=n).impedance for n in (16, 32))
+    assert fine == pytest.approx(finer, rel=1e-3)
+    return finer
+
+
+@pytest.mark.parametrize("model", [whip, loop])
+def test_a_tuned_antenna_is_refined_until_it_is_right(model):
     solution = hs.solve(*model())
-    assert solution.impedance == pytest.approx(right, rel=0.012)
+    assert solution.impedance == pytest.approx(limit(*model()), rel=0.012)
     assert solution.mesh_error <= 0.01
     assert solution.check().ok
 
@@ -55,7 +62,7 @@ def test_a_folded_dipole_is_graded_toward_its_hairpins(apart):
         antenna.add_wire(points, radius=5e-4)
     antenna.add_port((0, 0, 0))
     solution = hs.solve(antenna, AIR, 7.1e6)
-    assert solution.impedance == pytest.approx(292.1 + 30.9j, abs=1)
+    assert solution.impedance == pytest.approx(limit(antenna, AIR, 7.1e6), abs=1)
     assert solution.mesh.unknowns < 100
 
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import ETA0, F0, K0, built, crossing_wires, dipole, spiral, wire
+from models import ETA0, F0, K0, built, crossing_wires, dipole, spiral, validation, wire
 
 import halfspace as hs
+from halfspace._equations.solvers.dense import DenseFactors
 
 pytestmark = pytest.mark.filterwarnings("error::halfspace.ModelWarning")
 seeds = st.integers(0, 10**6)
@@ -201,3 +202,19 @@ def test_a_wire_just_over_perfect_ground_keeps_its_faint_radiation():
 def test_power_is_conserved_over_a_very_dense_medium(eps_r):
     power = hs.solve(wire([(0, 0, 0.1), (0.4, 0, 0.3)]), hs.HalfSpace(eps_r), F0).power
     assert power.air + power.dielectric == pytest.approx(power.input, rel=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:the mesh's error")
+def test_the_reciprocity_checks_hold_and_see_a_corrupted_solver(monkeypatch):
+    def errors():
+        pairs = validation("laws").reciprocal_pairs(hs.HalfSpace(4)).values()
+        return [abs(value / expected - 1) for value, expected in pairs]
+
+    assert max(errors()) < 1e-4
+    solve = DenseFactors.solve
+    monkeypatch.setattr(
+        DenseFactors,
+        "solve",
+        lambda self, rows: solve(self, rows) * np.linspace(1, 1.01, rows.shape[1]),
+    )
+    assert min(errors()) > 1e-3

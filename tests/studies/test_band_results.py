@@ -111,7 +111,7 @@ def test_patterns_over_a_band_match_fresh_solves(antenna, medium, f, solves):
     sweep = hs.sweep(antenna, medium, f, refine=1)
     angles = np.arange(5, 90, 10)[:, None], np.arange(0, 360, 20)
     far = sweep.far_field(*angles)
-    fitted = [hs.Solution(band_of(sweep).fitted(n), ()) for n in range(1, 81, 6)]
+    fitted = [band_of(sweep).fitted(int(np.sum(f < f[n]))) for n in range(1, 81, 6)]
     assert len(solves) < 45
     assert far.gain.shape == far.theta_deg.shape == far.axial_ratio_db.shape == (81, 9, 18)
     for n, solution in zip(range(1, 81, 6), fitted, strict=True):

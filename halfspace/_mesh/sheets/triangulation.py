@@ -6,7 +6,7 @@ from ..._support.arguments import Floats, Indices
 
 
 @dataclass(frozen=True)
-class Band:
+class GapBand:
     """The `areas` and `centroids` of the parts of `triangles` that lie in a gap.
 
     A voltage V is the field V × direction / width on them.
@@ -27,5 +27,5 @@ class Triangulation:
     triangles: Indices
     sheet: Indices
     joint_vertices: Indices
-    bands: list[Band]
+    bands: list[GapBand]
     warnings: list[str] = field(default_factory=list)

@@ -5,27 +5,30 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..._model.stack import Stack
 from ..._support import memory
 from ..._support.arguments import Floats, Indices, Point
 from ..._support.errors import ModelError
 from .. import symmetry
-from ..geometry import Geometry
 from ..symmetry import SYMMETRY_FROM
 from . import validity
+from .gaps import PlacedGap
 from .marks import marks_of
 from .spacing import Spacing
-from .topology import WireRoute, as_array, settled
+from .topology import Topology, WireRoute, as_array, settled
 
 
-def place_nodes(geometry: Geometry, refine: float) -> tuple[list[list[float]], list[str]]:
+def place_nodes(
+    topology: Topology, gaps: list[PlacedGap], stack: Stack, refine: float
+) -> tuple[list[list[float]], list[str]]:
     """The distance of each node along each wire, and any warning of segments that are too long."""
-    topology, spacing = geometry.topology, Spacing(geometry.stack, refine)
+    spacing = Spacing(stack, refine)
     if not topology.routes:
         return [], []
     longest = topology.extent / 10
     nodes, total = [], 0
     coarse: list[tuple[float, str]] = []
-    every = marks_of(topology, geometry.wire_gaps, spacing, longest)
+    every = marks_of(topology, gaps, spacing, longest)
     for route, marks in zip(topology.routes, every, strict=True):
         if route.wire.segments is None:
             along = spacing.automatic(route, marks, longest)
@@ -36,21 +39,23 @@ def place_nodes(geometry: Geometry, refine: float) -> tuple[list[list[float]], l
         total += len(along) - 1
         memory.require_elements(total, "the model")
     if total >= SYMMETRY_FROM and len(nodes) > 3:
-        _share_between_images(geometry, nodes, total)
+        _share_between_images(topology, gaps, stack, nodes, total)
     return nodes, validity.of_stated_segments(*max(coarse)) if coarse else []
 
 
-def _share_between_images(geometry: Geometry, nodes: list[list[float]], total: int) -> None:
+def _share_between_images(
+    topology: Topology, gaps: list[PlacedGap], stack: Stack, nodes: list[list[float]], total: int
+) -> None:
     """A gap has nodes of its own. Giving them to its wire's mirror images keeps an array's mesh
     symmetric wherever it is fed."""
-    routes = geometry.topology.routes
-    fed = {span.wire for gap in geometry.wire_gaps for span in gap.spans}
+    routes = topology.routes
+    fed = {span.wire for gap in gaps for span in gap.spans}
     if not 0 < sum(len(nodes[wire]) for wire in fed) < total / 20:
         return
     ends = as_array([p for route in routes for p in (route.points[0], route.points[-1])])
     ends, lengths = ends.reshape(-1, 2, 3), np.array([route.length for route in routes])
     generators: list[symmetry.Reflection] = []
-    for reflection in symmetry.candidates(ends.mean(axis=1), lengths, not geometry.stack.heights):
+    for reflection in symmetry.candidates(ends.mean(axis=1), lengths, not stack.heights):
         found = symmetry.is_independent(reflection, generators) and symmetry.matching(
             reflection, ends, lengths
         )
@@ -77,9 +82,11 @@ class Segments:
     `sag` is how far each segment's middle is from the curve that it stands for.
     """
 
-    def __init__(self, geometry: Geometry, nodes: list[list[float]], joints: Floats) -> None:
-        self.nodes, self._topology = nodes, geometry.topology
-        routes, heights = self._topology.routes, geometry.stack.heights or (0.0,)
+    def __init__(
+        self, topology: Topology, stack: Stack, nodes: list[list[float]], joints: Floats
+    ) -> None:
+        self.nodes, self._topology = nodes, topology
+        routes, heights = self._topology.routes, stack.heights or (0.0,)
         counts = [len(along) - 1 for along in nodes]
         self.first = np.cumsum([0, *counts])
         self.wire = np.repeat(np.arange(len(counts)), counts)
@@ -99,7 +106,7 @@ class Segments:
             starts += points[:-1]
             stops += points[1:]
         self.start, self.stop = as_array(starts), as_array(stops)
-        for height in geometry.stack.interfaces:
+        for height in stack.interfaces:
             self._settle_on(height)
         step = self.stop - self.start
         self.length = np.sqrt((step * step).sum(axis=1))

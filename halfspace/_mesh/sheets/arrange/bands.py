@@ -9,7 +9,7 @@ from ...._support.arguments import Floats, Indices
 from ...._support.errors import ModelError
 from .. import search
 from ..search import Mask, norm, unit
-from ..triangulation import Band
+from ..triangulation import GapBand
 from .patchwork import Patchwork
 
 # A direction must lean at least this far, as a sine, from a triangle's normal to drive it.
@@ -58,7 +58,7 @@ class Slab:
         levels = self.levels(mesh.corners[self.metal(mesh)])
         return max(levels.min(initial=0), self.low), min(levels.max(initial=0), self.high)
 
-    def band(self, mesh: Patchwork, origin: Floats) -> Band:
+    def band(self, mesh: Patchwork, origin: Floats) -> GapBand:
         triangles = self.metal(mesh)
         corners = mesh.corners[triangles] - self.at
         (more, moment), (less, other) = (
@@ -66,7 +66,7 @@ class Slab:
         )
         areas = more - less
         centroids = origin + self.at + (moment - other) / areas[:, None]
-        return Band(triangles, areas, centroids, self.direction, self.width)
+        return GapBand(triangles, areas, centroids, self.direction, self.width)
 
     def breadth(self, mesh: Patchwork) -> float:
         low, high = self.span(mesh)
