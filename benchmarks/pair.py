@@ -38,7 +38,7 @@ def python_with(commit: str) -> Path:
             git("-C", source, "checkout", "--quiet", name)
             install = "-m", "pip", "install", "--quiet", "--no-deps", "--target", link.parent
             subprocess.run([sys.executable, *install, source], check=True)
-        link.write_text(sysconfig.get_path("purelib"))
+        link.write_text("\n".join(sys.path[1:]))
     return python
 
 
