@@ -13,12 +13,14 @@ import tempfile
 import venv
 from pathlib import Path
 
+import numpy as np
 from loading import LOADS
 from run import HERE, ONE_THREAD
 from workloads import WORKLOADS
 
-# The least of several runs repeats to about this.
-NOISE = 1.03
+# Work is slower if it takes this many times as long in three pairs of runs out of four. On a shared
+# machine single times vary by a third, but neighbours in time vary together.
+NOISE = 1.02
 
 
 def git(*arguments: str | Path) -> str:
@@ -48,6 +50,10 @@ def seconds(python: str | Path, script: str, name: str) -> float:
     )
 
 
+def _gain(pairs: list[list[float]], quantile: float) -> float:
+    return float(np.quantile([then / now for then, now in pairs] or [1], quantile))
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit")
@@ -58,14 +64,13 @@ def main() -> int:
     print(f"| work | {arguments.commit}, s | now, s | times faster |\n|---|---|---|---|")
     for script, names in (("workloads.py", WORKLOADS), ("loading.py", LOADS)):
         for name in (name for name in names if arguments.only in name):
-            then = now = float("inf")
-            # What seems slower is tried for longer, since noise only ever adds time.
-            for n in range(4 * arguments.repeats):
-                if n < arguments.repeats or now > then * NOISE:
-                    then = min(then, seconds(pythons[0], script, name))
-                    now = min(now, seconds(pythons[1], script, name))
-            slower += (is_slower := now > then * NOISE)
-            verdict = f"{then / now:.2f}" + " SLOWER" * is_slower
+            pairs: list[list[float]] = []
+            # What seems slower is tried for longer.
+            while len(pairs) < arguments.repeats * (1 if _gain(pairs, 0.5) > 1 / NOISE else 5):
+                pairs.append([seconds(python, script, name) for python in pythons])
+            slower += (is_slower := _gain(pairs, 0.75) < 1 / NOISE)
+            then, now = np.median(pairs, axis=0)
+            verdict = f"{_gain(pairs, 0.5):.2f}" + " SLOWER" * is_slower
             print(f"| {name} | {then:.3g} | {now:.3g} | {verdict} |", flush=True)
     return int(slower > 0)
 

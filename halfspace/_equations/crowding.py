@@ -8,16 +8,16 @@ import cmath
 import math
 
 import numpy as np
+from scipy.special import gammaln
 
-from .._mesh.wires.sections import polarised_radius
 from .._mesh.wires.segments import Segments
-from .._model.parts import Wire
+from .._model.parts import Wire, jacket_permittivity
 from .._model.stack import CONDUCTOR, Stack
 from .._support.arguments import Complexes, Floats, Indices
 
 # Beyond this many radii, δ is under 3e-4.
 _REACH = 30
-_MOST_IMAGES = 4000
+_MOST_IMAGES, _MOST_HARMONICS = 4000, 100
 # Charge that varies over fewer radii than about this does not crowd as a line's does.
 _SMOOTHING = 1.5
 
@@ -45,8 +45,27 @@ def _strip(height: float, image: complex) -> complex:
     return image * math.log((shape / ratio + math.hypot(1, 2 / ratio)) / (2 * height))
 
 
-def _change(wire: Wire, distance: float, image: complex, of_charge: bool) -> complex:
-    height = distance / (polarised_radius(wire) if of_charge else wire.radius)
+def _jacketed(wire: Wire, contrast: complex, height: float, image: complex) -> complex:
+    """δ for a coated cylinder `height` outer radii over the plane, by cylindrical harmonics.
+
+    The coat has `contrast` times the permittivity round it. Harmonic n answers its image's field
+    with (1 − s)/(1 + s), where s is the permittivity that it sees in the coat and the core.
+    """
+    assert wire.jacket is not None
+    u = 1 / (2 * height)
+    n = np.arange(1, min(3 + 6 / max(math.acosh(height), 1e-9), _MOST_HARMONICS))
+    core = (wire.radius / wire.jacket.radius) ** (2 * n)
+    seen = contrast * (1 + core) / (1 - core)
+    answer = -image * (1 - seen) / (1 + seen)
+    # C(m + n − 1, n) u^(m + n) carries the image of harmonic m to harmonic n.
+    binomials = gammaln(n + n[:, None]) - gammaln(n[:, None] + 1) - gammaln(n)
+    carried = np.exp(binomials + (n + n[:, None]) * math.log(u))
+    strengths = np.linalg.solve(np.eye(len(n)) - answer[:, None] * carried, answer * u**n / n)
+    return complex(-image * strengths @ u**n)
+
+
+def _change(wire: Wire, distance: float, image: complex) -> complex:
+    height = distance / wire.radius
     # A wire that is partly embedded goes smoothly to one in the surface, which has no image.
     sunk = min(height, 1) ** 4
     return sunk * (_strip if wire.is_strip else _round)(max(height, 1), image)
@@ -62,7 +81,8 @@ def changes(
     distances = np.abs(heights[:, None] - stack.heights)
     # A wire that meets the surface steeply has no length beside it.
     level = (1 - segments.tangent[:, 2] ** 2) ** 8
-    close = (distances > 0) & (distances < _REACH * segments.radius[:, None])
+    outer = np.array([(wire.jacket or wire).radius for wire in wires])[segments.wire]
+    close = (distances > 0) & (distances < _REACH * outer[:, None])
     close &= ((level > 1e-3) & is_metal)[:, None]
     if not close.any():
         return None
@@ -84,11 +104,19 @@ def _at_face(
 ) -> tuple[complex, complex]:
     below = face == layer
     own, other = stack.eps[layer], stack.eps[layer + (1 if below else -1)]
-    of_charge = _change(wire, distance, stack.static_image(layer, below, distance), True) / own
+    image = stack.static_image(layer, below, distance)
+    if wire.jacket is None:
+        of_charge = _change(wire, distance, image) / own
+    else:
+        height, contrast = (
+            distance / wire.jacket.radius,
+            jacket_permittivity(wire.jacket, stack.k0) / own,
+        )
+        of_charge = min(height, 1) ** 4 * _jacketed(wire, contrast, max(height, 1), image) / own
     # A current has an image where the skin depth is small beside its height.
     skin = cmath.sqrt(1 - 1j * other.imag * (stack.k0 * distance) ** 2)
     image = 1 if other == CONDUCTOR else (skin - 1) / (skin + 1)
-    return of_charge, _change(wire, distance, image, False)
+    return of_charge, _change(wire, distance, image)
 
 
 def neighbours(

@@ -57,7 +57,7 @@ class Factors:
         try:
             solutions = solver.solve(rows)
         except ToleranceError:
-            fits = 16 * problem.mesh.unknowns**2 < memory.available()
+            fits = memory.holds(problem.mesh.unknowns)
             if problem.model.settings.method or not (
                 isinstance(solver, CompressedFactors) and fits
             ):
@@ -103,7 +103,7 @@ def _solver(problem: Problem, method: str | None) -> Solver:
     held, factorised = size / 2 ** (len(found) / 2), size / 4 ** (len(found) / 3)
     junctions = problem.mesh.geometry.topology.junctions
     is_array = not problem.parts.sheets and len(junctions) < size / 20
-    too_large = factorised * (1 + is_array) > _COMPRESSED_FROM or 16 * held**2 > memory.available()
+    too_large = factorised * (1 + is_array) > _COMPRESSED_FROM or not memory.holds(held)
     if method == "compressed" or (method is None and too_large):
         return CompressedFactors(form, basis, problem.loads)
     memory.require(held, "the model")

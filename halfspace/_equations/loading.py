@@ -84,6 +84,15 @@ class Loading:
             self._spread()
             blocks = basis.films[:, None, None] * basis.triangles.overlaps()
             self._series[: len(blocks)] = self._own[: len(blocks)] = blocks
+        self._joints: list[Entries] = []
+        if len(
+            joints := np.flatnonzero(mesh.excess > 1e-6 * mesh.sizes[mesh.home[: len(mesh.excess)]])
+        ):
+            # A slot's kernel is 4ε times that of the same metal.
+            dual = 4 * basis.stack.around(mesh.centres[mesh.home[joints], 2])
+            ohms = -1j * basis.stack.k0 * ETA0 * mesh.excess[joints]
+            values = ohms * np.where(mesh.is_magnetic[mesh.home[joints]], dual.real, 1)
+            self._joints.append(Entries(joints, joints, values))
         if parts.wires:
             self._of_wires(parts, frequency)
 
@@ -137,7 +146,7 @@ class Loading:
         return csr_array(arrays, shape=(len(segments), 3 * mesh.elements))
 
     def _entries(self, with_charge: bool) -> list[Entries]:
-        found = self._smoothing * with_charge
+        found = self._smoothing * with_charge + self._joints
         if self._is_spread:
             rows, columns, places, weights = self._basis.mesh.overlapping
             blocks = self._series + self._shunt if with_charge else self._series

@@ -28,8 +28,9 @@ class Basis:
     def __init__(
         self, mesh: Discretisation, stack: Stack, guided: bool, sheet_impedances: Sequence[complex]
     ) -> None:
-        # The ohms per square of each triangle.
+        # The ohms per square of each triangle. A wire's end shorts what is under it.
         self.films = np.array(sheet_impedances, complex)[mesh.triangles.sheet]
+        self.films[mesh.triangles.is_covered] = 0
         self.mesh, self.stack, self.triangles = mesh, stack, mesh.triangles
         self.sinusoids = Sinusoids(mesh.segments, mesh.geometry.parts.wires, stack, guided)
         self.small, self.smallest = small_bodies(mesh, stack)

@@ -109,15 +109,21 @@ class Discretisation:
         self.halves: Indices = halves[order]
         self.signs: Floats = signs[order]
         self.functions = Functions.of_pairs(self.piece_of(self.halves), self.signs)
+        # For the first unknowns, the inductance over μ₀ that a joint has too much.
+        self.excess: Floats = np.empty(0)
         if count:
             parts = [self.triangles.connect(conductors)]
+            excess = [0.0] * len(parts[0])
             for joint, half in joints.items():
-                pieces, weights = self.triangles.outflow(joint)
+                pieces, weights, inductance = self.triangles.outflow(joint)
+                excess.append(inductance)
                 pieces = np.append(pieces, self.piece_of(np.array(half)))
                 weights = np.append(weights, 1.0 - 2 * (half & 1))
                 parts.append(Functions(np.array([0, len(pieces)]), pieces, weights))
             on_sheets = Functions.joined(parts)
-            self.functions = Functions.joined([on_sheets[self.order_of(on_sheets)], self.functions])
+            order = self.order_of(on_sheets)
+            self.functions = Functions.joined([on_sheets[order], self.functions])
+            self.excess = np.array(excess)[order]
         if not len(self.functions):
             what = "triangle; give the sheet" if count else "segment; give the wire"
             raise ModelError(f"no current can flow on a single {what} two or more")

@@ -55,9 +55,15 @@ def _cgroup_files() -> Iterator[Path]:
             yield Path("/sys/fs/cgroup", controller, folder, name)
 
 
-def require(unknowns: float, what: str) -> None:
+def holds(unknowns: float) -> bool:
+    """Whether a dense matrix fits. Looking up the limits would take a tenth of a small solve."""
     needed = 16.0 * min(unknowns, 1e100) ** 2
-    if needed > 1e8 and needed > available():
+    return needed <= 1e8 or needed <= available()
+
+
+def require(unknowns: float, what: str) -> None:
+    if not holds(unknowns):
+        needed = 16.0 * min(unknowns, 1e100) ** 2
         most = math.sqrt(available() / 16)
         raise ModelError(
             f"{what} is too large for memory: {unknowns:.3g} unknowns or more need "

@@ -4,7 +4,7 @@ The integral over one triangle has a closed form (Wilton and others, 1984). That
 element is by a rule crowded toward its edges, where the first one's potential has kinks.
 """
 
-from libc.math cimport asinh, fabs, hypot, sqrt
+from libc.math cimport M_PI, asinh, cos, fabs, hypot, sin, sqrt
 
 from halfspace._kernels.fill.sinusoids cimport Shapes, cot_and_csc, sinusoids
 from halfspace._kernels.simd cimport gauss
@@ -12,6 +12,9 @@ from halfspace._kernels.simd.lanes cimport (
     LANES, clanes, dispatched, greatest, lanes, larger, load, smaller, splat, total, vabs, vatan2,
     vexp, vlog, vsqrt, where_negative,
 )
+
+cdef enum:
+    MOST_RING_POINTS = 12
 
 # Means over both triangles of 1/R, d/R, d′/R and, axis by axis, dd′/R, with d from the centres.
 cdef struct Moments:
@@ -61,16 +64,15 @@ cdef inline lanes onto(const lanes* a, const double* b) noexcept nogil:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-cdef inline void potentials(const Triangle* t, const lanes* at, double widening,
-                            lanes* out) noexcept nogil:
-    """The means over the triangle of d′/R, in out[0:3], and of 1/R, with R² widened.
+cdef inline void potentials(const Triangle* t, const lanes* at, lanes* out) noexcept nogil:
+    """The means over the triangle of d′/R, in out[0:3], and of 1/R.
 
     With p the distance to a side, l along it, h the height and f = ln((R₊ + l₊)/(R₋ + l₋)):
     ∫ 1/R = Σ p f − hΩ, and ∫ (ρ′ − ρ)/R = ½ Σ m ((p² + h²) f + l₊R₊ − l₋R₋).
     """
     cdef lanes offset[3][3]
     cdef lanes reach[3]
-    cdef lanes above = onto(at, t.normal), square = above * above + widening
+    cdef lanes above = onto(at, t.normal), square = above * above
     cdef lanes first, last, aside, near, a, b, f, plain = splat(0)
     cdef int i, n
     for n in range(3):
@@ -147,7 +149,7 @@ cdef dispatched integrate_pair(const Triangle* outer, const Triangle* inner, dou
                 for i in range(3):
                     d[i] = tip[i] + s * (foot[i] - tip[i] + t * (apex[i] - foot[i]))
                     at[i] = offset[i] + d[i] * (mirror if i == 2 else 1.0)
-                potentials(inner, at, 0, found)
+                potentials(inner, at, found)
                 sums[9] = sums[9] + weight * found[3]
                 for i in range(3):
                     sums[i] = sums[i] + weight * d[i] * found[3]
@@ -190,18 +192,51 @@ cdef void static_triangles(const Term* term, const Triangle* test, const Triangl
                 + term.singular.vertical * by_axis[2])
 
 
+cdef inline int ring_for(const Segment* test, const double* start, const double* tangent,
+                         const Triangle* source, double (*ring)[3]) noexcept nogil:
+    """Points round the tube, from its axis, and their number.
+
+    They are set out from the triangle's own bearing, so they turn and mirror with the model.
+    """
+    cdef double across[2][3]
+    cdef double size, along = dot(start, tangent)
+    cdef int i, n, count
+    for i in range(3):
+        across[0][i] = start[i] - along * tangent[i]
+    size = sqrt(dot(across[0], across[0]))
+    along = larger(larger(along, -along - test.length), 0)
+    count = 4 if hypot(size, along) - source.radius > 3.01 * test.radius else MOST_RING_POINTS
+    for n in range(3):
+        if size > 1e-6 * source.radius:
+            break
+        along = dot(source.corner[n], tangent)
+        for i in range(3):
+            across[0][i] = source.corner[n][i] - along * tangent[i]
+        size = sqrt(dot(across[0], across[0]))
+    for i in range(3):
+        across[0][i] *= test.radius / size
+    cross(tangent, across[0], across[1])
+    for n in range(count):
+        along = M_PI * (2 * n + 1) / count
+        for i in range(3):
+            ring[n][i] = cos(along) * across[0][i] + sin(along) * across[1][i]
+    return count
+
+
 cdef dispatched integrate_segment(const Term* term, const Segment* test, const Triangle* source,
                                   double complex* out) noexcept nogil:
     """s = foot ± b sinh u spreads out the peak where the segment passes the triangle."""
     cdef double start[3]
     cdef double tangent[3]
     cdef lanes at[3]
+    cdef double ring[MOST_RING_POINTS][3]
     cdef lanes found[4]
+    cdef lanes each[4]
     cdef lanes grown, along, horizontal, vertical
     cdef Shapes shapes
     cdef clanes whole = cot_and_csc(splat(test.k * test.length))
     cdef double span, foot, scale = 0
-    cdef int a, b, i, side, first
+    cdef int a, b, i, n, side, first, count
     for i in range(3):
         start[i], tangent[i] = test.start[i] - source.centre[i], test.tangent[i]
     start[2] = term.mirror * (test.start[2] - term.shift) - source.centre[2]
@@ -209,7 +244,8 @@ cdef dispatched integrate_segment(const Term* term, const Segment* test, const T
     foot = smaller(larger(-dot(start, tangent), 0), test.length)
     for i in range(3):
         scale = hypot(scale, start[i] + foot * tangent[i])
-    scale = hypot(larger(scale - source.radius, 0.1 * source.radius), test.radius)
+    scale = larger(scale - source.radius - test.radius, 0.1 * source.radius)
+    count = ring_for(test, start, tangent, source, ring)
     for i in range(6):
         out[i] = 0
     for side in range(2):
@@ -220,9 +256,14 @@ cdef dispatched integrate_segment(const Term* term, const Segment* test, const T
             sinusoids(&shapes, splat(test.k), whole, along,
                       0.5 * scale * fabs(span) * (grown + splat(1) / grown)
                       * load(gauss.weights(2 * LANES) + first))
-            for i in range(3):
-                at[i] = start[i] + along * tangent[i]
-            potentials(source, at, test.radius * test.radius, found)
+            for i in range(4):
+                found[i] = splat(0)
+            for n in range(count):
+                for i in range(3):
+                    at[i] = (start[i] + ring[n][i]) + along * tangent[i]
+                potentials(source, at, each)
+                for i in range(4):
+                    found[i] = found[i] + each[i] * (1.0 / count)
             for b in range(3):
                 horizontal = (test.tangent[0] * (found[0] - source.corner[b][0] * found[3])
                               + test.tangent[1] * (found[1] - source.corner[b][1] * found[3]))
@@ -237,5 +278,5 @@ cdef dispatched integrate_segment(const Term* term, const Segment* test, const T
 
 cdef void static_segment(const Term* term, const Segment* test, const Triangle* source,
                          double complex* out) noexcept nogil:
-    """Set out[3 × test half + source function]. The wire's radius widens R."""
+    """Set out[3 × test half + source function]. R is from the wire's tube."""
     integrate_segment(term, test, source, out)

@@ -11,7 +11,7 @@ from halfspace._kernels.fill.sinusoids cimport Shapes, cot_and_csc, sinusoids
 from halfspace._kernels.fill.term cimport Kernels, Points, Term, add_singular, evaluate
 from halfspace._kernels.simd cimport gauss
 from halfspace._kernels.simd.lanes cimport (
-    LANES, add, clanes, csplat, dispatched, greatest, lane, plus_scaled, scaled,
+    LANES, add, clamped, clanes, csplat, dispatched, greatest, lane, plus_scaled, scaled,
     splat, vabs, vmax, vmin, vsqrt, where_negative,
 )
 
@@ -19,6 +19,8 @@ from halfspace._kernels.simd.lanes cimport (
 # points serve, and beyond these phases across a radius, six and then twelve. Round figures would
 # tie with uniform meshes.
 cdef double NEAR = 1.303, FAR = 3.01, PHASE_FOR_SIX = 1.003, PHASE_FOR_TWELVE = 2.41
+# Beyond this many radii, widening R by a wire's radius is within 2e-3 of the mean round its tube.
+cdef double TUBE_REACH = 20.0
 
 # A test element at its quadrature points: where they are, from `centre`, and there each function's
 # current and charge times the weight.
@@ -28,6 +30,7 @@ cdef struct Tester:
     double at[12][3]
     double current[12][3][3]
     double charge[12][3]
+    double tangent[3]
     double widening, area
 
 # What a source function gives at a test point: Z = Σ current · vector + charge × scalar.
@@ -70,7 +73,7 @@ cdef inline void sample_segment(const Segment* s, int points, Tester* out) noexc
     cdef double along
     cdef int a, i, n
     out.points, out.functions, out.centre = points, 2, s.start
-    out.widening, out.area = s.radius * s.radius, 0
+    out.tangent, out.widening, out.area = s.tangent, s.radius * s.radius, 0
     for n in range(points):
         along = gauss.nodes(points)[n] * s.length
         sinusoids(&shapes, splat(s.k), cot_and_csc(splat(s.k * s.length)), splat(along),
@@ -117,15 +120,37 @@ cdef inline void gather(const Term* term, const Facets* block, const lanes* d, c
             out[j].scalar = plus_scaled(add(charge, back_moment), back, -block.corner[j][2])
 
 
+cdef inline lanes round_the_tube(double square, lanes along, lanes inverse_distance) noexcept nogil:
+    """What the mean of 1/R round a ring of radius² `square` has beyond the widened 1/R.
+
+    That mean is 1 over the arithmetic-geometric mean of the least and the greatest distance.
+    """
+    cdef lanes over = inverse_distance * inverse_distance
+    cdef lanes swing = 2.0 * vsqrt(square * over * vmax(1.0 - (square + along * along) * over,
+                                                        splat(0)))
+    cdef lanes a = vsqrt(1.0 + swing), b = vsqrt(vmax(1.0 - swing, splat(1e-4))), mean
+    cdef int n
+    for n in range(3):
+        mean = 0.5 * (a + b)
+        a, b = mean, vsqrt(a * b)
+    over = over * (square * TUBE_REACH * TUBE_REACH)
+    return (splat(2) / (a + b) - 1.0) * inverse_distance * clamped(1.0 - splat(1) / (over * over))
+
+
 cdef inline void by_rule(const Term* term, const Tester* test, const Facets* block, int points,
-                         bint any_near, lanes near, bint upright, clanes* out) noexcept nogil:
-    """Set out[3 × test function + source function]; where `near` is 1, without the 1/R part."""
+                         bint any_near, lanes near, bint upright, bint thick,
+                         clanes* out) noexcept nogil:
+    """Set out[3 × test function + source function]; where `near` is 1, without the 1/R part.
+
+    Elsewhere that part is the mean round the test's tube, if it is `thick`.
+    """
     cdef const double* rule = gauss.on_triangle(points)
     cdef lanes d[12 * 3]
     cdef Points at
     cdef Kernels kernels
     cdef Potential potential[3]
     cdef lanes x, y, z
+    cdef lanes along[3 * 12]
     # The smooth remainder is taken a little way off where two points coincide.
     cdef lanes least = 0.02 * vmin(block.area, splat(test.area))
     cdef int a, i, j, m, n, first
@@ -146,7 +171,13 @@ cdef inline void by_rule(const Term* term, const Tester* test, const Facets* blo
                 at.z_source[i] = block.centre[2] + d[3 * n + 2]
                 z = at.z[i] - at.z_source[i]
                 at.rho_squared[i] = vmax(x * x + y * y + test.widening, least - z * z)
+                if thick:
+                    z = term.mirror * at.z_source[i] + term.shift - at.z[i]
+                    along[i] = x * test.tangent[0] + y * test.tangent[1] + z * test.tangent[2]
         evaluate(term, 3 * points, &at, &kernels)
+        for i in range(3 * points if thick else 0):
+            add_singular(term, &kernels, i, (1.0 - near) * round_the_tube(
+                test.widening, along[i], kernels.inverse_distance[i]))
         if any_near:
             for i in range(3 * points):
                 add_singular(term, &kernels, i, -near * kernels.inverse_distance[i])
@@ -180,7 +211,7 @@ cdef dispatched each_block(const Triangle* triangle, const Segment* segment, con
     cdef const Facets* block
     cdef const Term* term
     cdef double radius
-    cdef bint any_near
+    cdef bint any_near, thick
     cdef int b, t, i, n, rule
     memset(testers, 0, sizeof(testers))
     for n in range(3):
@@ -203,11 +234,12 @@ cdef dispatched each_block(const Triangle* triangle, const Segment* segment, con
             term = row.terms + t
             offset[2] = term.mirror * block.centre[2] + term.shift - middle[2]
             apart = vsqrt(flat + offset[2] * offset[2])
+            thick = segment != NULL and greatest(TUBE_REACH * segment.radius + reach - apart) > 0
             # Beside a much smaller element, a large one needs the room that two of its own would.
             apart = apart / vmax(reach, 1.5 * vmax(block.radius, splat(radius)))
             near = where_over(splat(NEAR), apart)
             any_near = greatest(near) > 0
-            if term.is_shortcut and any_near or term.is_echo and not any_near:
+            if term.is_shortcut if any_near or thick else term.is_echo:
                 continue
             # An echo keeps the rules of the term before it, to undo what they made of its 1/R.
             if not term.is_echo:
@@ -222,14 +254,14 @@ cdef dispatched each_block(const Triangle* triangle, const Segment* segment, con
             for rule in range(3):
                 if greatest(share[rule]) == 0:
                     continue
-                # The first two calls take most pairs, and let the compiler unroll everything.
-                if rule == 0 and not term.has_vertical:
-                    by_rule(term, &testers[0], block, 3, False, near, False, overlaps)
-                elif rule == 0:
-                    by_rule(term, &testers[0], block, 3, False, near, True, overlaps)
-                else:
+                # The last two calls take most pairs, and let the compiler unroll everything.
+                if rule or thick:
                     by_rule(term, &testers[rule], block, 3 << rule, any_near, near,
-                            term.has_vertical, overlaps)
+                            term.has_vertical, thick, overlaps)
+                elif term.has_vertical:
+                    by_rule(term, &testers[0], block, 3, False, near, True, False, overlaps)
+                else:
+                    by_rule(term, &testers[0], block, 3, False, near, False, False, overlaps)
                 for n in range(9):
                     sums[n] = plus_scaled(sums[n], overlaps[n], share[rule])
             for i in range(min(<int>LANES, row.limit - b * LANES) if any_near else 0):

@@ -21,11 +21,15 @@ class GapBand:
 
 @dataclass(frozen=True)
 class Triangulation:
-    """One conforming mesh. It has a vertex for each joint and a band for each gap."""
+    """One conforming mesh. It has a vertex for each joint and a band for each gap.
+
+    Each triangle has the joint whose rim it is `within`, or −1.
+    """
 
     vertices: Floats
     triangles: Indices
     sheet: Indices
     joint_vertices: Indices
+    within: Indices
     bands: list[GapBand]
     warnings: list[str] = field(default_factory=list)

@@ -27,10 +27,10 @@ def section(wire: Wire, is_slot: bool) -> Section:
     if wire.jacket is None:
         return Section(metal, metal, radius)
     electric = radius * (wire.jacket.radius / radius) ** (1 - 1 / wire.jacket.eps_r)
-    return Section(metal, max(polarised_radius(wire), metal), electric)
+    return Section(metal, max(_polarised_radius(wire), metal), electric)
 
 
-def polarised_radius(wire: Wire) -> float:
+def _polarised_radius(wire: Wire) -> float:
     """Of the bare wire that a field across it would polarise as much."""
     if wire.jacket is None:
         return wire.radius

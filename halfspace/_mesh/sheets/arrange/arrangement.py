@@ -12,8 +12,9 @@ from ...._support.arguments import Floats
 from ...._support.errors import ModelError
 from .. import search
 from ..search import Mask, norm
-from . import bands, features, seams, surfaces
-from .contacts import Contacts, near_misses
+from . import bands, features, placing, seams, surfaces
+from .contacts import Contacts
+from .misses import Misses
 from .outline import LineKind
 from .panels import bare, panels_of
 from .patchwork import Patchwork, joined, sewn
@@ -46,15 +47,16 @@ class Arrangement:
         self._gather(parts.sheets)
         self.drawn = drawn = self.sewn([bare(panel) for panel in self.panels], 1)
         self.largest = features.largest_cell(drawn)
-        contacts = Contacts(parts.wires, drawn, self.names, origin, tolerance)
+        contacts = Contacts(parts.wires, drawn, parts.sheets, origin, tolerance)
         self.feet = contacts.feet
+        self.rims = contacts.rims
         heights = self.exact(self.feet)[:, 2].tolist()
         self.joints = [
             replace(joint, point=(*joint.point[:2], z))
             for joint, z in zip(contacts.joints, heights, strict=True)
         ]
-        self.warnings = near_misses(drawn, self.names, self._conductors, origin, tolerance)
-        self.warnings += contacts.warnings
+        misses = Misses(drawn, parts.sheets, self._conductors, self.feet, origin, tolerance)
+        self.warnings = misses.warnings() + contacts.warnings
         self.slabs = [self._place(gap, name) for gap, name in gaps]
         self._require_distinct(gaps)
         self.features = [
@@ -138,7 +140,7 @@ class Arrangement:
             [ends[(drawn.sharing > 1) | self.grounded(ends)].mean(1), self.feet]
         )
         what = f"{name} at {check.show(gap.at)}"
-        return bands.placed(
+        return placing.placed(
             drawn, at, direction, gap.width, outlets, what, self.names, self.tolerance
         )
 

@@ -1,4 +1,4 @@
-"""Where wires join sheets, and what comes close without joining."""
+"""Where wires join sheets, and where they come close without joining."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...._model.parts import Wire
+from ...._model.sheets import Sheet
 from ...._support import arguments as check
 from ...._support.arguments import Floats, Indices, Point
 from .. import search
@@ -18,9 +19,11 @@ from .sizes import Features
 _JOIN = 1e-3
 # A joint within this part of a radius of an edge moves onto it, and so leaves no sliver.
 _PULL = 0.3137
-# A gap under this share of the smaller sheet's size is more likely a slip than a design.
-_NEARLY = 1.01e-3
 _MOST_WARNINGS = 3
+# The least cells at a joint, as a share of the largest. Rings resolve what is finer.
+_AT_JOINTS = 0.05
+# The sine of the slope under which a wire's footprint is no longer taken to grow.
+_SHALLOWEST = 1 / 3
 # Within this many radii of a sheet, the charge on a wire crowds to one side of it.
 _CROWDED = 5.99
 # A surface's triangles may be this many times as broad as a wire over them is high.
@@ -38,18 +41,28 @@ class Joint:
     point: Point
 
 
+@dataclass(frozen=True)
+class Rim:
+    """Of the circle that stands for a wire's footprint on a sheet."""
+
+    radius: float
+    is_resistive: bool
+
+
 class Contacts:
-    """The `joints`, `warnings` and `features` of wires beside the sheets as drawn."""
+    """The `joints`, `rims`, `warnings` and `features` of wires beside the sheets as drawn."""
 
     def __init__(
         self,
         wires: Sequence[Wire],
         drawn: Patchwork,
-        names: Sequence[str],
+        sheets: Sequence[Sheet],
         origin: Floats,
         tolerance: float,
     ) -> None:
-        self._wires, self._drawn, self._names, self._origin = wires, drawn, names, origin
+        self._wires, self._drawn, self._sheets, self._origin = wires, drawn, sheets, origin
+        self._names = [sheet.name for sheet in sheets]
+        self.rims: list[Rim] = []
         self.joints: list[Joint] = []
         self.warnings: list[str] = []
         self.features: list[Features] = []
@@ -107,7 +120,24 @@ class Contacts:
                 self.joints.append(Joint(wire, distance, tuple((feet[n] + self._origin).tolist())))
                 kept.append(n)
         self.feet = feet[kept]
-        self.features.append(Features(self.feet, 4.03 * self._radius[found[kept]], least=0.01))
+        self.rims = [self._rim(*pair) for pair in zip(self.joints, self.feet, strict=True)]
+        sizes = [rim.radius * (1.537 if rim.is_resistive else 4.03) for rim in self.rims]
+        self.features.append(Features(self.feet, np.array(sizes), least=_AT_JOINTS))
+
+    def _rim(self, joint: Joint, foot: Floats) -> Rim:
+        """At the slope α, the footprint is an ellipse, and acts as a circle of its mean radius."""
+        own, radius = self._wire == joint.wire, self._wires[joint.wire].radius
+        along = self._along[own]
+        beside = np.clip(joint.distance + np.array([-radius, 0, radius]), 0, along[-1])
+        points = np.column_stack([np.interp(beside, along, axis) for axis in self.points[own].T])
+        gaps, triangles, _ = search.nearest(
+            points - points[1] + foot, self._drawn.corners, 2 * radius
+        )
+        steps = np.abs(beside - beside[1])
+        sine = (gaps[steps > 0] / steps[steps > 0]).min(initial=1)
+        sheet = self._sheets[self._drawn.sheet[triangles[1]]]
+        is_resistive = sheet.sheet_impedance != 0 or sheet.thickness is not None
+        return Rim(radius * (1 + 1 / max(sine, _SHALLOWEST)) / 2, is_resistive)
 
     def _survey(self, tolerance: float) -> None:
         """Halve the wires until each piece is shorter than its distance from the metal."""
@@ -215,78 +245,3 @@ def _onto_lines(feet: Floats, drawn: Patchwork, reach: Floats) -> Floats:
                 moved[n] = places[gaps.argmin()]
                 break
     return moved
-
-
-def near_misses(
-    drawn: Patchwork, names: Sequence[str], conductors: Floats, origin: Floats, tolerance: float
-) -> list[str]:
-    """Warnings of sheets that nearly meet each other or a conductor, or touch only at a point."""
-    first, second = (sides // 3 for sides in drawn.neighbours)
-    piece = np.where(drawn.panel < 0, -1 - drawn.sheet, drawn.panel)
-    inner = piece[first] == piece[second]
-    island = search.groups(len(piece), first[inner], second[inner])
-    count = island.max() + 1
-    keys = island[:, None] * len(drawn.vertices) + drawn.triangles
-    corner = np.unique(keys, return_index=True)[1]
-    owner, points = island[corner // 3], drawn.corners.reshape(-1, 3)[corner]
-    low, high = search.boxes(points, owner).transpose(1, 0, 2)
-    reach = _NEARLY * (high - low).max(axis=1)
-    name = [names[n] for n in drawn.sheet[np.unique(island, return_index=True)[1]]]
-    sheet = drawn.sheet[corner // 3]
-    warnings = []
-    for height in conductors:
-        gaps = np.maximum(low[:, 2] - height, height - high[:, 2])
-        for n in np.flatnonzero((gaps > tolerance) & (gaps < reach) & (high[:, 2] > low[:, 2])):
-            warnings.append(
-                f"{name[n]} stops {gaps[n]:.3g} m short of the conductor at z = "
-                f"{height + origin[2]:g} and does not join it; move it there, or further away"
-            )
-    if count > 1:
-        i, j = search.candidates(points[:, None], drawn.corners, reach[owner])
-        # Islands join if they share an edge, as all do that meet at one.
-        edge, member = np.divmod(np.unique(drawn.edge * count + np.repeat(island, 3)), count)
-        joins = [np.arange(count) * (count + 1)]
-        for apart in range(1, int(drawn.sharing.max())):
-            same = edge[apart:] == edge[:-apart]
-            joins.append(member[:-apart][same] * count + member[apart:][same])
-        pair = np.minimum(owner[i], island[j]) * count + np.maximum(owner[i], island[j])
-        loose = ~np.isin(pair, np.concatenate(joins))
-        i, j, pair = i[loose], j[loose], pair[loose]
-        gaps = norm(search.onto_triangles(points[i], drawn.corners[j]) - points[i])
-        close = gaps < np.minimum(reach[owner[i]], reach[island[j]])
-        # Two faces of one body may well touch at a corner.
-        body = drawn.bodies[0]
-        close &= (gaps > tolerance) | (body[corner[i] // 3] != body[j])
-        close = np.flatnonzero(close)
-        close = close[gaps[close].argsort(kind="stable")]
-        for n in close[np.unique(pair[close], return_index=True)[1]][:_MOST_WARNINGS]:
-            a, b = (names[k] for k in sorted((sheet[i[n]], drawn.sheet[j[n]])))
-            both = f"two parts of {a}" if a == b else f"{a} and {b}"
-            where = check.show(points[i[n]] + origin)
-            warnings.append(
-                f"{both} come within {gaps[n]:.3g} m at {where} but do not join; make them meet or "
-                "overlap, unless the gap is meant"
-                if gaps[n] > tolerance
-                else f"{both} touch only at the point {where}, where no current passes; join "
-                "them with a neck of metal, or move them apart"
-            )
-    return (warnings or _cracks(drawn, names, origin))[:_MOST_WARNINGS]
-
-
-def _cracks(drawn: Patchwork, names: Sequence[str], origin: Floats) -> list[str]:
-    """A warning if two edges of a surface nearly meet along their length, as round a tube."""
-    rim = np.flatnonzero((drawn.sharing == 1) & np.repeat(drawn.panel < 0, 3))
-    middles = drawn.vertices[drawn.sides[rim]].mean(axis=1)
-    reach = np.minimum(
-        _NEARLY * np.ptp(drawn.vertices, axis=0).max(), drawn.thickness[rim // 3] / 20
-    )
-    i, j = search.candidates(middles[:, None], middles[:, None], reach)
-    i, j = i[i != j], j[i != j]
-    if not len(i):
-        return []
-    name, here = names[drawn.sheet[rim[i[0]] // 3]], middles[i[0]]
-    return [
-        f"{name} has a crack {norm(here - middles[j[0]]):.3g} m wide at "
-        f"{check.show(here + origin)}, which no current crosses; give its two sides the same "
-        "vertices, unless it is meant"
-    ]

@@ -15,6 +15,8 @@ from ...elements import Samples
 from ...functions import Functions
 from ..triangulation import Triangulation
 
+# The mean of 1/R between two points of a round or square patch, times the root of its area.
+_PATCH = 2.98
 _rule = cache(triangle_rule)
 
 
@@ -35,6 +37,11 @@ class Triangles:
 
     def __len__(self) -> int:
         return len(self.numbers)
+
+    @cached_property
+    def is_covered(self) -> np.ndarray:
+        """Which lie under a wire's end."""
+        return self.sheet < 0 if self._triangulation is None else self._triangulation.within >= 0
 
     @cached_property
     def centres(self) -> Floats:
@@ -73,12 +80,8 @@ class Triangles:
 
     @cached_property
     def smooth_edges(self) -> Indices:
-        """The inner edges, but for those round a joint, where the current truly jumps."""
-        if self._triangulation is None:
-            return self.inner_edges
-        at_joint = np.isin(self.numbers, self._triangulation.joint_vertices)
-        in_fan = np.asarray(at_joint.any(axis=1))
-        return self.inner_edges[~in_fan[self.inner_edges // 3].any(axis=1)]
+        """The inner edges, but for those at a joint's rim, where the current truly jumps."""
+        return self.inner_edges[~self.is_covered[self.inner_edges // 3].any(axis=1)]
 
     @cached_property
     def breadth(self) -> float:
@@ -97,18 +100,31 @@ class Triangles:
         pieces = np.stack([np.where(grounded[others], others, first[edge[others]]), others], axis=1)
         return Functions.of_pairs(pieces, np.where(grounded[others, None], (1.0, 0), (1.0, -1)))
 
-    def outflow(self, joint: int) -> tuple[Indices, Floats]:
-        """The pieces and weights that take an ampere out of the sheet at a joint's vertex.
+    def outflow(self, joint: int) -> tuple[Indices, Floats, float]:
+        """The pieces and weights that take an ampere out of the sheet across a joint's rim.
 
-        Each triangle there gives a share by its angle. A point sink needs a current that grows as
-        1/r; this one has exactly its divergence, and its electric and magnetic dipole moments.
+        Each edge of it gives a share by its angle. If the metal lies more on one side, a uniform
+        current within the rim carries the ampere on to the wire's axis. That keeps its dipole
+        moment, but in truth it goes round the tube's wall. So the last value is that current's own
+        inductance over μ₀, which is to be taken off again.
         """
         assert self._triangulation is not None
-        fan, corner = np.nonzero(self.numbers == self._triangulation.joint_vertices[joint])
-        first, second = (self.edges[fan, (corner + n) % 3] for n in (1, 2))
-        angles = np.arctan2(2 * self.areas[fan], -(first * second).sum(axis=1))
-        weights = np.where(np.arange(3) == corner[:, None], -1, 1) * angles[:, None] / angles.sum()
-        return (3 * fan[:, None] + np.arange(3)).ravel(), weights.ravel()
+        vertices = self._triangulation.joint_vertices
+        centre, keys = self.vertices[vertices[joint]], self._edge_keys[1]
+        inside = self._triangulation.within == np.argmax(vertices == vertices[joint])
+        rim = np.flatnonzero(np.isin(keys, keys.reshape(-1, 3)[inside]) & ~inside.repeat(3))
+        first, second = self.vertices[self._edge_keys[0][:, rim]] - centre
+        angles = np.arctan2(
+            np.linalg.norm(np.cross(first, second), axis=1), (first * second).sum(1)
+        )
+        shares = angles / angles.sum()
+        moment, area = -(shares @ (first + second) / 2), float(self.areas[inside].sum())
+        edges = self.edges[inside]
+        normals = np.cross(edges[:, 0], edges[:, 1]) / (2 * self.areas[inside, None])
+        uniform = np.cross(edges, normals[:, None]) @ moment / area
+        pieces = 3 * np.flatnonzero(inside)[:, None] + np.arange(3)
+        inductance = _PATCH * float(moment @ moment) / (4 * np.pi * area**0.5)
+        return np.append(rim, pieces), np.append(shares, uniform), inductance
 
     def band_means(self, number: int) -> tuple[Indices, Floats]:
         """The pieces in a band, and the mean along it of the current that each takes across."""

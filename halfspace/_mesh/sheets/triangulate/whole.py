@@ -17,7 +17,7 @@ from ..arrange.patchwork import Patchwork
 from ..arrange.sizes import Sizes
 from ..search import norm
 from ..triangulation import Triangulation
-from . import flat, rows
+from . import flat, rims, rows
 
 MOST_TRIANGLES = 1_000_000
 # No triangle is thinner than this many tolerances, but in the rows along an edge.
@@ -47,11 +47,15 @@ class _Mesher:
         if self._sheets.panels:
             mesh = self._with_rows(mesh, sizes)
             self._require_covered(mesh, pieces)
+        centres = self._joint_vertices(mesh)
+        rimmed = rims.with_rims(mesh, centres, self._sheets.rims, refine)
+        mesh = rimmed.mesh
         return Triangulation(
             self._sheets.exact(mesh.vertices),
             mesh.triangles,
             mesh.sheet,
-            self._joint_vertices(mesh),
+            centres,
+            rimmed.within,
             [slab.band(mesh, self._sheets.origin) for slab in self._sheets.slabs],
             warnings,
         )
