@@ -9,6 +9,7 @@ import sys
 import harness
 import numpy as np
 from harness import F0, Ledger
+from scipy.special import spherical_jn, spherical_yn
 
 import halfspace as hs
 
@@ -17,12 +18,13 @@ FILIPOVIC = "Filipovic et al. 1993"
 SILICON = hs.HalfSpace(11.7)
 # 6.85 mm at 246 GHz, in wavelengths.
 RADIUS = 5.62089
+K0 = 2 * np.pi
 
 
 def run(ledger: Ledger) -> None:
     feed = hs.solve(hs.shapes.twin_slot(0.28, 0.16, width=0.02, gap=0.02), SILICON, F0)
     with harness.expecting("the cap reflects"):
-        for part in (reference, convergence, against_extension, picture):
+        for part in (reference, convergence, exact_sphere, against_extension, picture):
             part(ledger, feed)
 
 
@@ -51,9 +53,47 @@ def convergence(ledger: Ledger, feed: hs.Solution) -> None:
             beam = feed.through(lens)
             gain = beam.far_field(np.degrees(np.arccos(cos))[:, None], np.arange(0, 360, 5)).gain
             share = weights @ gain.mean(axis=1) / 2
-            ledger.check(f"{name}: power", share, beam.transmitted, "the rays", relative=0.02)
+            ledger.check(f"{name}: power", share, beam.transmitted, "the rays", relative=1e-3)
             peak, finer = (b.main_lobe().gain_dbi for b in (beam, feed.through(lens, refine=2)))
             ledger.check(f"{name}: peak (dBi)", peak, finer, "twice the sampling", absolute=0.02)
+
+
+def first_pass_dbi(radius: float, distance: float, coatings: list[tuple[float, float]]) -> float:
+    """The gain on the axis of a short dipole inside a coated sphere of silicon, at a distance from
+    its centre. It is the first term of Debye's series: the wave that crosses the surface once."""
+    outer, index = radius + sum(thickness for thickness, _ in coatings), 11.7**0.5
+    n = np.arange(1, int(K0 * outer + 4 * (K0 * outer) ** (1 / 3) + 8))
+
+    def fields(index: float, r: float, way: int) -> np.ndarray:
+        """What is continuous across a sphere, as (field, TE or TM, order)."""
+        x = K0 * index * r
+        h, slope = (spherical_jn(n, x, d) + way * 1j * spherical_yn(n, x, d) for d in (False, True))
+        return np.array([[x * h / index, x * h], [h + x * slope, (h + x * slope) / index]])
+
+    state, r = fields(index, radius, -1), radius
+    for thickness, eps in [*coatings, (0, 1)]:
+        out, back = (fields(eps**0.5, r, way) for way in (-1, 1))
+        wronskian = out[0] * back[1] - out[1] * back[0]
+        leaving = (state[0] * back[1] - state[1] * back[0]) / wronskian
+        returning = (out[0] * state[1] - out[1] * state[0]) / wronskian
+        r += thickness
+        state = leaving * fields(eps**0.5, r, -1) + returning * fields(eps**0.5, r, 1)
+    x = K0 * index * distance
+    inside = spherical_jn(n, x), -1j * (spherical_jn(n, x) / x + spherical_jn(n, x, True))
+    field = ((n + 0.5) * 1j**n * (inside / leaving).sum(axis=0)).sum()
+    return 10 * np.log10(1.5 * abs(field) ** 2 / index)
+
+
+def exact_sphere(ledger: Ledger, _: hs.Solution) -> None:
+    ledger.section("A short dipole in a whole sphere of silicon: gain on the axis (dBi)")
+    uniform = hs.Layers([(0, SILICON)], above=SILICON)
+    feed = hs.solve(hs.shapes.dipole(0.01, radius=1e-5), uniform, F0)
+    for radius in (5.6, 12):
+        for coatings in ([], [(0.135, 3.42)], [(1.0, 3.0)]):
+            beam = feed.through(hs.Lens(radius, 0.37 * radius, coatings=coatings))
+            exact = first_pass_dbi(radius, 0.37 * radius, coatings)
+            name = f"{2 * radius:g} λ₀ across" + "".join(f", coat {d} λ₀" for d, _ in coatings)
+            ledger.show(name, float(beam.far_field(180).gain_dbi), exact, "Debye's series")
 
 
 def against_extension(ledger: Ledger, feed: hs.Solution) -> None:

@@ -26,9 +26,13 @@ _BYTES_A_HARMONIC = 1000
 class CapPattern:
     """R exp(jk₀R) E = −jk₀/4π ∬ (η₀J + M × u) exp(jk₀ u·r) dS, less its part along u."""
 
-    def __init__(self, cap: Cap, lens: Lens, k0: float, density: float, threads: int) -> None:
-        self.k0, self.centre, self.frame = k0, centre_of(lens), chief_frame(lens)
-        self.degree = bandwidth(k0 * lens.radius) + 1
+    def __init__(
+        self, cap: Cap, lens: Lens, start: Floats, k0: float, density: float, threads: int
+    ) -> None:
+        """`lens` is measured from the point `start`, where the rays begin."""
+        self.k0, self.centre, self.frame = k0, start + centre_of(lens), chief_frame(lens)
+        size = k0 * (lens.radius + sum(thickness for thickness, _ in lens.coatings))
+        self.degree = bandwidth(size) + 1
         self._density = density
         needed = _BYTES_A_HARMONIC * self.degree * cap.currents.shape[1]
         if needed > _memory.available():
@@ -37,7 +41,7 @@ class CapPattern:
                 "lens, or put the feed on its axis"
             )
         polar = (np.arange(self.degree + 1) + 0.5) * (math.pi / (self.degree + 1))
-        sums = _ring_sums(cap, k0 * lens.radius, polar, threads)
+        sums = _ring_sums(cap, size, polar, threads)
         # The product with u adds one harmonic.
         self.most = sums.shape[1] // 2 + 1
         count = 2 * self.most + 2

@@ -1,9 +1,9 @@
 """Rays from the feed to a lens's cap, and the currents that they leave outside it.
 
-The cap is sampled on rings about the chief ray, which runs from the origin through the sphere's
+The cap is sampled on rings about the chief ray, which runs from the feed through the sphere's
 centre. All the rays of a ring are equally long and meet the cap at one angle, so total reflection
 begins on a ring even for a feed off the axis. ψ is the angle from the chief ray at the centre, and
-χ the angle round it, from the side that is lowest.
+χ the angle round it, from the side that is lowest. Here the origin is at the feed.
 """
 
 import math
@@ -18,17 +18,19 @@ from scipy import special
 from .._model.lens import Lens, centre_of, coats_of
 from .._support.arguments import Complexes, Floats
 from .._support.constants import C0, ETA0
+from .lens_coats import Coats, crossing, turning_points
 
 
 @dataclass(frozen=True)
 class LensFeed:
-    """An antenna as the lens sees it. `field(θ°, φ°)` is R exp(jkR) (E_θ, E_φ) in the lens, and
-    `reach` the distance from the origin within which it is made."""
+    """An antenna as the lens sees it. `field(θ°, φ°)` is R exp(jkR) (E_θ, E_φ) in the lens, without
+    the lens's loss, which begins `clearance` under it. It is made within `reach` of the feed."""
 
     field: Callable[[Floats, Floats], Complexes]
     k0: float
     eps: complex
     reach: float
+    clearance: float = 0.0
 
     @property
     def index(self) -> float:
@@ -54,7 +56,8 @@ class LensFeed:
 class Cap:
     """What the rays do at the cap. Powers are in watts.
 
-    `currents[ring, m, :]` is ∫ (η₀J, M) exp(−jmχ) dS over the ring at `psi`, for m from −M to M.
+    `currents[ring, m, :]` is ∫ (η₀J, M) exp(−jmχ) dS over the ring at `psi`, for m from −M to M,
+    on the outermost coating.
     `echo` is the complex power that the first reflection returns to the ports, by reciprocity.
     """
 
@@ -98,33 +101,6 @@ def chief_frame(lens: Lens) -> Floats:
     return np.array([lowest, across, chief])
 
 
-def crossing(
-    eps: complex, coats: list[tuple[float, complex]], k0: float, incidence: Floats
-) -> tuple[Complexes, Complexes]:
-    """r and t of tangential E, as (s or p, ray), through flat coats from the lens into the air.
-
-    With q = √(ε − ε_lens sin² incidence), a layer is a line of admittance q for s and ε/q for p,
-    and of length k₀qd. t is referred back to the sphere, as if the coats were air.
-    """
-    along = eps.real * np.sin(incidence) ** 2
-
-    def layer(eps: complex) -> tuple[Complexes, Complexes]:
-        q = np.sqrt(eps - along + 0j)
-        q = np.where(q == 0, 1e-9, q.real - 1j * np.abs(q.imag))
-        return q, np.array([q, eps / q])
-
-    q_air, beyond = layer(1)
-    r, t = np.zeros_like(beyond), np.ones_like(beyond)
-    for thickness, material in [*coats[::-1], (0.0, eps.real)]:
-        q, admittance = layer(material)
-        step = (admittance - beyond) / (admittance + beyond)
-        delay = np.exp(-1j * k0 * q * thickness)
-        t = t * (1 + step) / (1 + step * r) * delay * np.exp(1j * k0 * q_air.real * thickness)
-        r = (step + r) / (1 + step * r) * delay**2
-        beyond = admittance
-    return r, t
-
-
 def trace(feed: LensFeed, lens: Lens, density: float) -> Cap:
     coats = coats_of(lens, feed.k0 * C0 / math.tau)
     parts = [_band(feed, lens, coats, *rings) for rings in _rings(feed, lens, coats, density)]
@@ -148,7 +124,7 @@ def trace(feed: LensFeed, lens: Lens, density: float) -> Cap:
 
 
 def _rings(
-    feed: LensFeed, lens: Lens, coats: list[tuple[float, complex]], density: float
+    feed: LensFeed, lens: Lens, coats: Coats, density: float
 ) -> Iterator[tuple[Floats, Floats, Floats, Floats, int]]:
     """ψ, dψ, χ, dχ and the highest harmonic in χ, for each band in which the fields are smooth."""
     radius, distance = lens.radius, float(np.linalg.norm(centre_of(lens)))
@@ -156,15 +132,17 @@ def _rings(
     whole, last = math.pi / 2 - tilt, math.pi / 2 + tilt
     # The rays at the feed's own critical angle, and the first and last to be totally reflected.
     launches = [math.asin(1 / feed.index)]
-    if feed.index * distance > radius:
-        critical = math.asin(radius / (feed.index * distance))
-        launches += [critical, math.pi - critical]
+    for b in turning_points(radius, coats):
+        if feed.index * distance > b:
+            critical = math.asin(b / (feed.index * distance))
+            launches += [critical, math.pi - critical]
     sines = [(angle, distance * math.sin(angle) / radius) for angle in launches]
     kinks = [angle + math.asin(sine) for angle, sine in sines if sine < 1]
     edges = sorted({0, whole, last, *(psi for psi in kinks if psi < last)})
     # The fastest that phase can turn with ψ, on the way to the cap and on from it.
     optical = sum(thickness * abs(eps) ** 0.5 for thickness, eps in coats)
-    rate = feed.k0 * (2 * radius + 4 * optical) + 2 * feed.harmonics
+    outer = radius + sum(thickness for thickness, _ in coats)
+    rate = feed.k0 * (2 * outer + 4 * optical) + 2 * feed.harmonics
     # Off the axis, rings cross the cusp of the feed's pattern.
     harmonics = math.ceil(density * (feed.harmonics + (48 if tilt else 0)))
     for first, stop in pairwise(edges):
@@ -181,8 +159,8 @@ def _rings(
             continue
         # The rim cuts these rings to arcs, whose sharp ends radiate in every harmonic.
         half = np.arccos(np.clip(-1 / (np.tan(psi) * math.tan(tilt)), -1, 1))[:, None]
-        lit = (feed.index * np.sin(_incidence(radius, distance, psi)) < 1).any()
-        most = bandwidth(feed.k0 * radius) if lit else 0
+        lit = (feed.index * radius * np.sin(_incidence(radius, distance, psi)) < outer).any()
+        most = bandwidth(feed.k0 * outer) if lit else 0
         u, du = gauss(math.ceil(1.7 * (density * most + harmonics)))
         yield psi, d_psi, half * (2 * u - 1), 2 * half * du, most
 
@@ -194,7 +172,7 @@ def _incidence(radius: float, distance: float, psi: Floats) -> Floats:
 def _band(
     feed: LensFeed,
     lens: Lens,
-    coats: list[tuple[float, complex]],
+    coats: Coats,
     psi: Floats,
     d_psi: Floats,
     chi: Floats,
@@ -208,28 +186,36 @@ def _band(
     launched = feed.toward(ray) / length[:, None, None]
     # From here on, arrays begin with s or p.
     launched = np.array([(launched * s_hat).sum(axis=-1), (launched * p_hat).sum(axis=-1)])
-    arriving = launched * np.exp(-1j * feed.k0 * feed.eps**0.5 * length)[:, None]
+    inside = np.maximum(length[:, None] - feed.clearance / np.maximum(-ray[..., 2], 1e-9), 0)
+    arriving = launched * np.exp(
+        feed.k0 * ((feed.eps**0.5).imag * inside - 1j * n * length[:, None])
+    )
     area = (radius**2 * np.sin(psi) * d_psi)[:, None] * d_chi
-    cos_in, lit = np.cos(incidence), n * np.sin(incidence) < 1
+    cos_in, b = np.cos(incidence), n * radius * np.sin(incidence)
     flux = area * (n * cos_in / (2 * ETA0))[:, None]
-    r, t = crossing(feed.eps, coats, feed.k0, incidence)
+    through = crossing(feed.eps.real, radius, coats, feed.k0, b)
+    r, t = through.reflected[..., None], through.passed[..., None]
 
-    cos_out = np.sqrt(1 - (n * np.sin(incidence[lit])) ** 2)[:, None]
-    e_s, e_p = t[:, lit, None] * arriving[:, lit]
-    e_p = e_p * cos_in[lit, None] / cos_out
+    outer = radius + sum(thickness for thickness, _ in coats)
+    lit, leaving = b < outer, psi - through.advance
+    # A tube of rays keeps its power as it widens. Beyond a caustic its width is negative.
+    slope = n * radius * cos_in * (1 - radius * cos_in / length)
+    widening = (outer / radius) ** 2 * np.sin(leaving) / np.sin(psi) * (1 - through.rate * slope)
+    cos_out = np.sqrt(1 - (b[lit, None] / outer) ** 2)
+    scale = np.sqrt((widening * n * cos_in)[lit, None] / cos_out + 0j)
+    e_s, e_p = t[:, lit] * arriving[:, lit] * scale * area[lit]
     chi = np.broadcast_to(chi, area.shape)[lit]
-    _, along, around = (unit @ frame for unit in spherical(psi[lit, None], chi))
+    _, along, around = (unit @ frame for unit in spherical(leaving[lit, None], chi))
     # J = n × H and M = −n × E, for the wave that leaves.
     electric = -e_p[..., None] * along - (e_s * cos_out)[..., None] * around
     magnetic = e_s[..., None] * along - (e_p * cos_out)[..., None] * around
-    samples = np.concatenate([electric, magnetic], axis=-1) * area[lit, :, None]
     return Cap(
-        psi[lit],
-        _harmonics(samples, chi, most),
+        leaving[lit],
+        _harmonics(np.concatenate([electric, magnetic], axis=-1), chi, most),
         float((flux * np.abs(launched) ** 2).sum()),
-        float((area[lit] * cos_out * (np.abs(e_s) ** 2 + np.abs(e_p) ** 2)).sum()) / (2 * ETA0),
-        float((flux * np.abs(r[..., None] * arriving) ** 2).sum()),
-        complex((flux * r[..., None] * arriving**2).sum()),
+        float((flux * np.abs(t * arriving) ** 2).sum()),
+        float((flux * np.abs(r * arriving) ** 2).sum()),
+        complex((flux * r * arriving**2).sum()),
     )
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._fields import lens_rays as _rays
+from .._fields.currents import Distribution
 from .._fields.lens_gaussian import Gaussian, best_gaussian
 from .._fields.lens_pattern import CapPattern
 from .._fields.values import FarField
 from .._green import plane_waves as _plane_waves
 from .._model import media as _media
-from .._model.lens import Lens
+from .._model.lens import Lens, coats_of
 from .._model.stack import TRANSPARENT_LOSS_TANGENT
 from .._support import arguments as check
 from .._support import threads as _threads
@@ -30,6 +31,8 @@ _MOST_PHASE_ERROR = math.pi / 16
 _MOST_REFLECTED = 0.4
 _LOUDEST_ECHO = 0.1
 _POWER_RTOL = 5e-3
+# A feed within this many radians of the axis is on it.
+_ON_AXIS = 0.01
 
 
 @dataclass(frozen=True)
@@ -62,13 +65,16 @@ class Optics:
             raise ModelError(f"a lens's refine= must be from 1 to 8, not {self._density:g}")
         self.solved, self.lens, self.frequency = solved, lens, solved.frequency
         self._input = solved.flow.input
-        self.feed, self._spread = _feed_of(solved, lens)
-        self._cap = _rays.trace(self.feed, lens, self._density)
+        _require_a_beam(solved, lens)
+        self.start, self._spread = _start_of(solved, lens)
+        self.feed = _feed_at(solved, self.start, lens.radius)
+        self.shape = _seen_from(self.start, lens, self.feed.eps, self.frequency)
+        self._cap = _rays.trace(self.feed, self.shape, self._density)
         self.transmitted = self._cap.transmitted / self._input
 
     def far_field(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> FarField:
         theta, phi = _plane_waves.angles(theta_deg, phi_deg)
-        field = self._pattern.field(np.radians(theta).ravel(), np.radians(phi).ravel())
+        field = self._scale * self._pattern.field(*np.radians([theta.ravel(), phi.ravel()]))
         field, index = field.reshape(2, *theta.shape), np.ones(theta.shape)
         return FarField(theta, phi, field, index, self._input, self.radiated)
 
@@ -88,13 +94,13 @@ class Optics:
     def sky(self) -> Sky:
         resolution = math.degrees(1 / self.wavelengths)
         # About the z axis, the pattern has few harmonics however large the lens.
-        around = None if any(self.lens.offset) else max(180 / self._pattern.most, resolution)
+        around = None if any(self.shape.offset) else max(180 / self._pattern.most, resolution)
         return Sky(resolution, upper=False, azimuth_resolution_deg=around)
 
     @cached_property
     def _pattern(self) -> CapPattern:
         threads = _threads.count(self.solved.fields.threads)
-        return CapPattern(self._cap, self.lens, self.feed.k0, self._density, threads)
+        return CapPattern(self._cap, self.shape, self.start, self.feed.k0, self._density, threads)
 
     @cached_property
     def lobe(self) -> Lobe:
@@ -105,18 +111,21 @@ class Optics:
         return best_gaussian(self._pattern)
 
     @cached_property
-    def _watts(self) -> float:
-        return self._pattern.power()
+    def _scale(self) -> float:
+        """The cap's currents end abruptly, where rays are totally reflected and at the rim. That
+        puts a few percent of their power into waves that do not travel, and the true field has no
+        such edge. So the pattern is given the rays' power."""
+        return math.sqrt(self._cap.transmitted / max(self._pattern.power(), 1e-300))
 
     def radiated(self) -> float:
-        return self._watts
+        return self._cap.transmitted
 
     @cached_property
     def _side(self) -> float:
-        return _rays.spilt(self.feed, self.lens, self._density)
+        return _rays.spilt(self.feed, self.shape, self._density)
 
     def doubts(self) -> Iterator[str]:
-        feed, lens, cap = self.feed, self.lens, self._cap
+        feed, lens, cap = self.feed, self.shape, self._cap
         spread = self._spread
         if feed.index == 1:
             yield "the lowest medium is air, and so is the lens; solve on the lens's material"
@@ -130,9 +139,8 @@ class Optics:
         if error > _MOST_PHASE_ERROR:
             yield (
                 f"the feed is too large to be a point for this lens: its currents lie {spread:.3g} "
-                f"m (rms) from the origin, which puts the rays' phase {math.degrees(error):.0f}° "
-                "out. Centre the antenna on the origin and move it with offset=, or use a larger "
-                "lens"
+                f"m (rms) from their middle, which puts the rays' phase {math.degrees(error):.0f}° "
+                "out. Use a larger lens, or a smaller feed"
             )
         reflected, echo = cap.reflected / self._input, abs(cap.echo) / self._input
         if reflected > _MOST_REFLECTED or echo > _LOUDEST_ECHO:
@@ -154,8 +162,7 @@ class Optics:
                 )
 
 
-def _feed_of(solved: Solved, lens: Lens) -> tuple[_rays.LensFeed, float]:
-    """The feed, and the rms distance of its currents from the origin."""
+def _require_a_beam(solved: Solved, lens: Lens) -> None:
     if not isinstance(lens, Lens):
         raise ModelError(f"through() takes an hs.Lens(radius, extension), not {lens!r}")
     medium, frequency = solved.medium, solved.frequency
@@ -172,31 +179,68 @@ def _feed_of(solved: Solved, lens: Lens) -> tuple[_rays.LensFeed, float]:
             f"the lens is {across:.3g} wavelengths across, and {_LARGEST} is the most; check that "
             "its radius is in metres"
         )
-    radiator = solved.fields.radiator
-    distances = np.linalg.norm(radiator.points + radiator.centre, axis=1)
-    strength = np.linalg.norm(radiator.moments, axis=1)
-    spread = math.sqrt(strength @ distances**2 / strength.sum())
-    if spread > lens.radius:
-        raise ModelError(
-            f"the antenna does not fit on the lens: its currents lie {spread:.3g} m (rms) from the "
-            f"origin, and the radius is {lens.radius:g} m. Centre it, or use a larger lens"
-        )
     stack = _media.stack_of(medium, frequency)
     if stack.heights and -stack.heights[-1] > lens.extension + 0.01 * lens.radius:
         raise ModelError(
             f"the layers reach {-stack.heights[-1]:g} m below z = 0, into the lens's cap; the "
             f"extension, {lens.extension:g} m, is measured from z = 0 and must include them"
         )
+
+
+def _start_of(solved: Solved, lens: Lens) -> tuple[check.Floats, float]:
+    """Where rays start, which is the middle of the currents, and their rms distance from there."""
+    radiator, stack = solved.fields.radiator, solved.fields.regions.stack
+    points, strength = radiator.points + radiator.centre, np.linalg.norm(radiator.moments, axis=1)
+    start = points[0] + strength @ (points - points[0]) / strength.sum()
+    # Rounding must not cost a feed on the axis its quicker path.
+    if stack.k0 * stack.eps[-1].real ** 0.5 * math.hypot(*start[:2] + lens.offset) < _ON_AXIS:
+        start[:2] = np.negative(lens.offset)
+    # The far field has no rays that go up through the lens.
+    start[2] = max(start[2], -lens.extension)
+    spread = math.sqrt(strength @ ((points - start) ** 2).sum(axis=1) / strength.sum())
+    if (away := math.hypot(*start[:2] + lens.offset, spread)) >= lens.radius:
+        raise ModelError(
+            f"the antenna does not fit on the lens: its currents lie {away:.3g} m (rms) from the "
+            f"axis, and the radius is {lens.radius:g} m. Centre it with offset=, or use a larger "
+            "lens"
+        )
+    return start, spread
+
+
+def _seen_from(start: check.Floats, lens: Lens, eps: complex, frequency: float) -> Lens:
+    """With the origin at the feed, and without the coatings that are only more lens or air."""
+    coats = [material for _, material in coats_of(lens, frequency)]
+    first = next((n for n, own in enumerate(coats) if own != eps), len(coats))
+    last = max((n + 1 for n, own in enumerate(coats) if own != 1), default=0)
+    x, y, z = start.tolist()
+    return Lens(
+        lens.radius + sum(thickness for thickness, _ in lens.coatings[:first]),
+        lens.extension + z,
+        coatings=lens.coatings[first:last],
+        offset=(lens.offset[0] + x, lens.offset[1] + y),
+    )
+
+
+def _feed_at(solved: Solved, start: check.Floats, radius: float) -> _rays.LensFeed:
+    radiator, stack = solved.fields.radiator, solved.fields.regions.stack
+    furthest = float(np.linalg.norm(radiator.points + radiator.centre - start, axis=1).max())
     # Waves that bounce in the layers seem to come from the feed's images.
-    thickness = max(map(abs, stack.heights), default=0.0)
-    reach = min(float(distances.max()) + 2 * thickness, 2 * lens.radius)
-    return _rays.LensFeed(_FieldOf(solved), stack.k0, stack.eps[-1], reach), spread
+    thickness = max((abs(height - start[2]) for height in stack.heights), default=0.0)
+    clearance = max(start[2] - stack.heights[-1], 0.0) if stack.heights else 0.0
+    field = _FieldOf(solved.fields, stack.k0 * stack.eps[-1].real ** 0.5 * start)
+    reach = min(furthest + 2 * thickness, 2 * radius)
+    return _rays.LensFeed(field, stack.k0, stack.eps[-1], reach, clearance)
 
 
 @dataclass(frozen=True)
 class _FieldOf:
-    solved: Solved
+    """The far field, with its phase taken at a point that is given in radians."""
+
+    currents: Distribution
+    point: check.Floats
 
     def __call__(self, theta_deg: check.Floats, phi_deg: check.Floats) -> check.Complexes:
-        far = self.solved.far_field(theta_deg, phi_deg)
-        return np.array([far.e_theta, far.e_phi])
+        theta, phi, field, _ = self.currents.far(theta_deg, phi_deg)
+        if not self.point.any():
+            return field
+        return field * np.exp(-1j * _rays.spherical(*np.radians([theta, phi]))[0] @ self.point)

@@ -1,11 +1,13 @@
 """A lens in section, and its beam."""
 
 import math
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._model.lens import coats_of
 from .._results.beam import Beam
 from .._results.pattern import stage_of
 from .._support import arguments as check
@@ -98,11 +100,13 @@ def beam_map(
 def lens(beam: Beam, *, ax: "Axes | None" = None) -> "Axes":
     """The section through the axis and the feed, with rays as dark as the feed makes them."""
     _require(beam, "lens")
-    drawn, shape = _axes.axes(ax), beam.lens
+    drawn, shape, optics = _axes.axes(ax), beam.lens, stage_of(beam)
     scale, unit = _axes.length_unit(shape.radius)
     # In the section, points are complex numbers: across + j z, from the axis.
     radius, centre = shape.radius / scale, -1j * shape.extension / scale
-    feed = math.hypot(*shape.offset) / scale
+    x, y = optics.shape.offset
+    feed = complex(math.hypot(x, y), optics.start[2]) / scale
+    top = 1j * max(optics.solved.problem.stack.heights, default=0) / scale
     arc, outer = np.exp(1j * np.linspace(-math.pi, 0, 181)), radius
     for n, (thickness, _) in enumerate(shape.coatings):
         inner, outer = outer, outer + thickness / scale
@@ -110,23 +114,25 @@ def lens(beam: Beam, *, ax: "Axes | None" = None) -> "Axes":
         drawn.fill(
             shell.real, shell.imag, fc=_COATING, ec=_axes.GUIDE, lw=0.3, label="coating" * (not n)
         )
-    body = np.concatenate([[-radius], centre + radius * arc, [radius]])
-    material = f"εᵣ = {stage_of(beam).feed.eps.real:g}"
+    body = np.concatenate([[top - radius], centre + radius * arc, [top + radius]])
+    material = f"εᵣ = {optics.feed.eps.real:g}"
     drawn.fill(body.real, body.imag, fc=_axes.MATERIAL, ec=_axes.GUIDE, lw=0.8, label=material)
 
     launch = np.linspace(-87, 87, 59)
-    phi = math.degrees(math.atan2(shape.offset[1], shape.offset[0]))
+    phi = math.degrees(math.atan2(y, x))
     gains = beam.solution.far_field(180 - np.abs(launch), phi + 180 * (launch < 0)).gain
-    fates = set()
+    coats = [(d / scale, eps.real**0.5) for d, eps in coats_of(shape, beam.frequency)]
+    shells, fates = [(radius, optics.feed.index), *coats], set()
     for angle, strength in zip(launch, gains / max(gains.max(), 1e-300), strict=True):
-        fate, path = _ray(feed, math.radians(angle), radius, centre, stage_of(beam).feed.index)
+        fate, path = _ray(feed, math.radians(angle), centre, shells)
         drawn.plot(path.real, path.imag, c=_FATES[fate], lw=0.9, alpha=0.12 + 0.88 * strength**0.5)
         fates.add(fate)
     for fate, colour in _FATES.items():
         if fate in fates:
             drawn.plot([], [], c=colour, lw=0.9, label=fate)
-    drawn.plot(feed, 0, "o", c="k", ms=4, label="feed")
-    drawn.set(xlim=(-1.5 * outer, 1.5 * outer), ylim=(centre.imag - 1.7 * outer, 0.15 * radius))
+    drawn.plot(feed.real, feed.imag, "o", c="k", ms=4, label="feed")
+    highest = max(top.imag, feed.imag) + 0.15 * radius
+    drawn.set(xlim=(-1.5 * outer, 1.5 * outer), ylim=(centre.imag - 1.7 * outer, highest))
     drawn.set(aspect="equal", xlabel=f"From the axis, toward φ = {phi:.4g}° ({unit})")
     drawn.set(ylabel=f"z ({unit})", title=f"Lens: {beam.transmitted:.0%} transmitted")
     drawn.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=3, fontsize="small")
@@ -134,22 +140,24 @@ def lens(beam: Beam, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def _ray(
-    feed: float, angle: float, radius: float, centre: complex, index: float
+    feed: complex, angle: float, centre: complex, shells: list[tuple[float, float]]
 ) -> tuple[str, check.Complexes]:
-    """What becomes of the ray at an angle from −z, and its corners."""
-    heading = complex(math.sin(angle), -math.cos(angle))
+    """What becomes of the ray at an angle from −z, and its corners. Each shell has a thickness and
+    an index, and the first is the lens."""
+    heading, radius, path = complex(math.sin(angle), -math.cos(angle)), 0.0, [feed]
     if heading.real:
-        wall = feed + heading * (math.copysign(radius, angle) - feed) / heading.real
+        wall = feed + heading * (math.copysign(shells[0][0], angle) - feed.real) / heading.real
         if wall.imag > centre.imag:
             return "meets the side", np.array([feed, wall])
-    seen = (centre - feed) / heading
-    hit = feed + heading * (seen.real + math.sqrt(max(radius**2 - seen.imag**2, 0)))
-    normal = (hit - centre) / radius
-    sine = index * (heading / normal).imag
-    if abs(sine) >= 1:
-        return "totally reflected", np.array([feed, hit])
-    leaving = normal * complex(math.sqrt(1 - sine**2), sine)
-    return "transmitted", np.array([feed, hit, hit + 3 * radius * leaving])
+    for (thickness, index), (_, beyond) in pairwise([*shells, (0, 1)]):
+        radius, seen = radius + thickness, (centre - path[-1]) / heading
+        path.append(path[-1] + heading * (seen.real + math.sqrt(max(radius**2 - seen.imag**2, 0))))
+        normal = (path[-1] - centre) / radius
+        sine = index / beyond * (heading / normal).imag
+        if abs(sine) >= 1:
+            return "totally reflected", np.array(path)
+        heading = normal * complex(math.sqrt(1 - sine**2), sine)
+    return "transmitted", np.array([*path, path[-1] + 3 * radius * heading])
 
 
 def _require(beam: object, plot: str) -> None:

@@ -10,7 +10,8 @@ import pytest
 from models import ETA0, F0, K0, dipole, reference, spiral
 
 import halfspace as hs
-from halfspace._fields.lens_rays import crossing
+from halfspace._fields.lens_coats import crossing
+from halfspace._results.pattern import stage_of
 
 SILICON = hs.HalfSpace(11.7)
 N = math.sqrt(11.7)
@@ -48,18 +49,18 @@ def dot(a, b):
     return (a * b).sum(axis=-1, keepdims=True)
 
 
-def by_plain_sum(solution, lens, theta_deg, phi_deg):
+def by_plain_sum(solution, lens, start, theta_deg, phi_deg):
     """Fresnel's formulas on a fine grid about z, and every point's radiation: E_θ, E_φ, watts."""
     down, around = (np.arange(400) + 0.5) * np.pi / 800, np.arange(240) * np.pi / 120
     normal = units(np.pi - down[:, None], around)[0].reshape(-1, 3)
     area = (lens.radius**2 * np.sin(down) * np.pi**2 / 800 / 120).repeat(240)[:, None]
     point = lens.radius * normal - (*lens.offset, lens.extension)
-    length = np.sqrt(dot(point, point))
-    ray = point / length
+    length = np.sqrt(dot(point - start, point - start))
+    ray = (point - start) / length
     angles = np.arccos(ray[:, 2]), np.arctan2(ray[:, 1], ray[:, 0])
     far, (_, theta_hat, phi_hat) = solution.far_field(*np.degrees(angles)), units(*angles)
     e = far.e_theta[:, None] * theta_hat + far.e_phi[:, None] * phi_hat
-    e *= np.exp(-1j * K0 * N * length) / length
+    e *= np.exp(-1j * K0 * N * (length + dot(ray, start))) / length
     cos_in = dot(ray, normal)
     lit = N**2 * (1 - cos_in**2) < 1
     cos_out = np.sqrt(np.maximum(1 - N**2 * (1 - cos_in**2), 0))
@@ -84,11 +85,13 @@ def test_the_field_and_its_phase_are_those_of_a_plain_sum(lopsided, extension, o
     lens = hs.Lens(4, extension, offset=offset)
     beam, rng = quietly(lopsided, lens), np.random.default_rng(1)
     theta, phi = np.r_[180, rng.uniform(150, 180, 20), rng.uniform(0, 150, 9)], rng.random(30) * 360
-    *expected, watts = by_plain_sum(lopsided, lens, theta, phi)
+    *expected, watts = by_plain_sum(lopsided, lens, stage_of(beam).start, theta, phi)
     far = beam.far_field(theta, phi)
-    np.testing.assert_allclose(
-        [far.e_theta, far.e_phi], expected, atol=0.01 * np.abs(expected).max()
-    )
+    found, expected = np.array([far.e_theta, far.e_phi]), np.array(expected)
+    # The beam is scaled to the rays' power, which another test holds it to.
+    scale = np.linalg.norm(found) / np.linalg.norm(expected)
+    assert 1 <= round(scale, 2) < 1.07
+    np.testing.assert_allclose(found, scale * expected, atol=0.01 * np.abs(expected).max())
     assert beam.transmitted == pytest.approx(watts / lopsided.power.input, rel=3e-3)
 
 
@@ -106,16 +109,16 @@ def test_the_reference(twin_slot, case):
         assert beam.gaussicity == pytest.approx(case["gaussicity"], abs=0.015)
 
 
-@pytest.mark.parametrize("diameter", [10, 20])
-@pytest.mark.parametrize("offset", [(0, 0), (0.1, 0.2)])
+@pytest.mark.parametrize("diameter", [5.2, 10, 20])
+@pytest.mark.parametrize("offset", [(0, 0), (0.1, 0.2), (0.6, 0)])
 def test_the_beam_holds_the_rays_power_and_has_converged(twin_slot, diameter, offset):
     lens = hs.Lens.elliptical(diameter / 2, SILICON, offset=offset)
-    beam = twin_slot.through(lens)
+    beam = quietly(twin_slot, lens)
     nodes, weights = np.polynomial.legendre.leggauss(120)
     far = beam.far_field(np.degrees(np.arccos(nodes))[:, None], np.arange(0, 360, 2))
-    assert weights @ far.gain.mean(axis=1) / 2 == pytest.approx(beam.transmitted, rel=0.02)
+    assert weights @ far.gain.mean(axis=1) / 2 == pytest.approx(beam.transmitted, rel=1e-3)
     assert weights @ (10 ** (far.directivity_dbi / 10)).mean(axis=1) == pytest.approx(2, rel=1e-3)
-    finer = twin_slot.through(lens, refine=2)
+    finer = quietly(twin_slot, lens, refine=2)
     assert finer.main_lobe().gain_dbi == pytest.approx(beam.main_lobe().gain_dbi, abs=0.02)
 
 
@@ -143,21 +146,34 @@ def test_a_lens_of_air_changes_nothing():
     )
 
 
-def test_coatings_are_flat_layers():
-    incidence = np.linspace(0, 1.5, 40)
-    r, t = crossing(11.7 + 0j, [(0.1, 6 + 0j), (0.17, 2 + 0j)], K0, incidence)
-    cos_out = np.sqrt(np.maximum(1 - 11.7 * np.sin(incidence) ** 2, 0))
-    ratio = cos_out / (N * np.cos(incidence))
-    lit = cos_out > 0
-    np.testing.assert_allclose(np.abs(r[0]) ** 2 + np.abs(t[0]) ** 2 * ratio, 1)
-    np.testing.assert_allclose(
-        np.abs(r[1, lit]) ** 2 + np.abs(t[1, lit]) ** 2 / (11.7 * ratio[lit]), 1
-    )
-    # Two quarter waves match when their indices are in the ratio √n, the higher one inside.
+def test_lossless_coatings_pass_or_reflect_all_of_each_ray():
+    through = crossing(11.7, 5, [(0.1, 6 + 0j), (0.17, 2 + 0j)], K0, np.linspace(0, 5.2, 40))
+    np.testing.assert_allclose(np.abs(through.reflected) ** 2 + np.abs(through.passed) ** 2, 1)
+
+
+def test_two_quarter_waves_match_with_the_higher_index_inside():
     inner, outer = N**0.75, N**0.25
     pair = [(0.25 / inner, inner**2 + 0j), (0.25 / outer, outer**2 + 0j)]
-    assert np.abs(crossing(11.7 + 0j, pair, K0, np.zeros(1))[0]).max() < 1e-12
-    assert np.abs(crossing(11.7 + 0j, pair[::-1], K0, np.zeros(1))[0]).min() > 0.5
+    assert np.abs(crossing(11.7, 5, pair, K0, np.zeros(1)).reflected).max() < 1e-12
+    assert np.abs(crossing(11.7, 5, pair[::-1], K0, np.zeros(1)).reflected).min() > 0.5
+
+
+@pytest.mark.parametrize("offset", [(0, 0), (0.2, 0.1)])
+def test_a_thick_coating_of_nearly_the_same_material_is_more_lens(twin_slot, offset):
+    whole = twin_slot.through(hs.Lens(5.6, 2.1, coatings=MATCHED, offset=offset))
+    for thickness in (0.4, 1.6):
+        coatings = [(thickness, 11.701), *MATCHED]
+        parted = quietly(twin_slot, hs.Lens(5.6 - thickness, 2.1, coatings=coatings, offset=offset))
+        assert parted.main_lobe().gain_dbi == pytest.approx(whole.main_lobe().gain_dbi, abs=0.03)
+
+
+def test_a_lossy_wafer_is_charged_once():
+    silicon, wafer = (hs.Material(eps, loss_tangent=0.005) for eps in (11.7, 11.701))
+    whole, parted = (
+        hs.solve(dipole(0.18), medium, F0).through(hs.Lens(5.6, 2.1, coatings=MATCHED))
+        for medium in (hs.HalfSpace(silicon), hs.Layers([(0, wafer), (-1.2, silicon)]))
+    )
+    assert parted.transmitted == pytest.approx(whole.transmitted, rel=3e-3)
 
 
 def test_a_coating_of_air_is_none(twin_slot):
@@ -187,11 +203,19 @@ def test_turning_the_feed_and_its_offset_turns_the_beam(lopsided):
     )
 
 
-def test_moving_the_antenna_a_little_is_an_offset(twin_slot):
-    moved = hs.solve(twin_slot.antenna.moved((0.1, 0, 0)), SILICON, F0).through(hs.Lens(8, 3))
-    offset = twin_slot.through(hs.Lens(8, 3, offset=(0.1, 0)))
-    assert moved.main_lobe().theta_deg == pytest.approx(offset.main_lobe().theta_deg, abs=0.05)
-    assert moved.gaussicity == pytest.approx(offset.gaussicity, abs=0.01)
+@pytest.mark.parametrize("step", [(0.1, 0, 0), (0.5, -0.3, 0.25), (0, 0, -0.4)])
+def test_moving_the_antenna_and_the_face_is_an_offset_and_an_extension(step):
+    x, y, z = step
+    moved = hs.solve(dipole(0.18).moved(step), hs.Layers([(z, SILICON)]), F0)
+    found = quietly(moved, hs.Lens(8, 3 - z, coatings=MATCHED))
+    lens = hs.Lens(8, 3, coatings=MATCHED, offset=(x, y))
+    right = quietly(hs.solve(dipole(0.18), SILICON, F0), lens)
+    theta = np.linspace(160, 180, 11)
+    np.testing.assert_allclose(
+        found.far_field(theta, 150).gain_dbi, right.far_field(theta, 150).gain_dbi, atol=0.01
+    )
+    np.testing.assert_allclose(astuple(found.budget), astuple(right.budget), atol=1e-5)
+    assert np.subtract(found.waist_position, step) == pytest.approx(right.waist_position, abs=0.01)
 
 
 def test_the_gaussian_is_the_one_that_gives_the_gaussicity(twin_slot):
@@ -262,7 +286,6 @@ def test_a_beam_pickles_and_has_the_shape_asked_for(twin_slot):
     [
         (dipole(0.18), hs.Lens(1.5, 0.5, coatings=MATCHED), "only 3 wavelengths across"),
         (dipole(1.8), hs.Lens(5, 1.5, coatings=MATCHED), "too large to be a point"),
-        (dipole(0.18).moved((1, 0, 0)), hs.Lens(5, 1.5, coatings=MATCHED), "offset="),
         (dipole(0.18), hs.Lens(5, 2.5), r"reflects \d\d% .* impedance"),
     ],
 )
