@@ -1,7 +1,7 @@
 kernels = {
   'simd': ['gauss'],
   'mesh': ['proximity'],
-  'green': ['bessel', 'cells', 'path', 'sommerfeld', 'spectrum', 'table'],
+  'green': ['bessel', 'cells', 'path', 'poles', 'sommerfeld', 'spectrum', 'table'],
   'fill': ['assembly', 'near_segments', 'near_triangles', 'segments', 'term', 'triangles'],
   'fields': ['far', 'near'],
   'algebra': ['packed'],

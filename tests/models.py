@@ -77,3 +77,16 @@ def validation(name):
     if str(REFERENCE.parent) not in sys.path:
         sys.path.append(str(REFERENCE.parent))
     return importlib.import_module(name)
+
+
+def rectangle(x0, x1, y0, y1, z=0.0):
+    return [(x0, y0, z), (x1, y0, z), (x1, y1, z), (x0, y1, z)]
+
+
+def tube(foot, height, radius, sides):
+    """An upright prism of sheets, open at both ends, with its corners at `radius`."""
+    turn = 2 * np.pi * np.arange(sides) / sides
+    rim, antenna = foot + radius * np.c_[np.cos(turn), np.sin(turn), 0 * turn], hs.Antenna()
+    for p, q in zip(rim, np.roll(rim, -1, axis=0), strict=True):
+        antenna.add_sheet([p, q, np.add(q, (0, 0, height)), np.add(p, (0, 0, height))])
+    return antenna

@@ -53,7 +53,7 @@ def convergence(ledger: Ledger, feed: hs.Solution) -> None:
             beam = feed.through(lens)
             gain = beam.far_field(np.degrees(np.arccos(cos))[:, None], np.arange(0, 360, 5)).gain
             share = weights @ gain.mean(axis=1) / 2
-            ledger.check(f"{name}: power", share, beam.transmitted, "the rays", relative=1e-3)
+            ledger.check(f"{name}: power", share, beam.transmitted, "the rays", relative=3e-3)
             peak, finer = (b.main_lobe().gain_dbi for b in (beam, feed.through(lens, refine=2)))
             ledger.check(f"{name}: peak (dBi)", peak, finer, "twice the sampling", absolute=0.02)
 

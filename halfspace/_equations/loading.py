@@ -18,8 +18,8 @@ from .storage import Entries
 
 # Beyond this an impedance is an open circuit, and would only swamp the matrix's digits.
 _OPEN_CIRCUIT = 1e12
-# Likewise under this, across a slot.
-_SHORT = 1e-9
+# Likewise under this, across a slot. It is a reactance, so that a short takes no power.
+_SHORT = 1e-6j
 
 
 def value_at(impedance: Impedance, frequency: float, what: str) -> complex:
@@ -74,7 +74,7 @@ class Loading:
         )
         self._means = basis.gap_means(mesh.geometry.loads) if parts.loads else None
         if self._means is not None:
-            dual = ETA0**2 / np.where(np.abs(self._lumped) > _SHORT, self._lumped, _SHORT)
+            dual = ETA0**2 / np.where(np.abs(self._lumped) > abs(_SHORT), self._lumped, _SHORT)
             self._lumped = np.where(
                 mesh.geometry.are_parallel(mesh.geometry.loads), dual, self._lumped
             )

@@ -158,7 +158,8 @@ class Radiator:
             size *= max(1 / widest, 1)
         ring = self._ring(reach, self.busy_radius, 4)
         mean = self._mean_square(ring, lambda polar: math.pi - polar if below else polar)
-        total = integral_over_polar_angle(mean, stretches, size, vertical, stack.has_layers)
+        ridges = self._regions.ridges(below) if self._regions.have_layers else None
+        total = integral_over_polar_angle(mean, stretches, size, vertical, ridges)
         return total * math.pi * index / ETA0
 
     def _mean_square(

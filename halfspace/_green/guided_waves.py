@@ -1,86 +1,101 @@
-"""The surface waves of a lossless stack, which are the poles of g and h.
+"""The waves that layers guide, or let go only slowly. They are the poles of g and h."""
 
-Each obeys (ψ′/w)′ = μ²ψ/w, with w = 1 for a transverse electric wave and ε for a magnetic one.
-That is a Sturm–Liouville problem, so Prüfer's angle counts the modes and none can be missed.
-"""
-
+import cmath
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 
+from .._kernels.green.poles import Modes
 from .._model.stack import CONDUCTOR, Stack
 from .._support.errors import ModelError
 from .plane_waves import Wave
 
+# A wave that leaks by less than this share of a neper in each radian is as good as guided, and
+# rounding would spoil the pattern across its beam.
+_SEALED = 1e-10
+
+
+class Leak(NamedTuple):
+    """A pole at κ − j `width`, on which a pattern has a ridge at n sin θ = κ."""
+
+    kappa: float
+    width: float
+    magnetic: bool
+
+    @property
+    def is_sealed(self) -> bool:
+        return self.width < _SEALED * self.kappa
+
 
 def modes(stack: Stack) -> list[list[Wave]]:
-    """Each mode's waves, scaled so that ∫ ψ²/w k₀ dz = 1."""
+    """Each mode of a lossless stack, as waves that are scaled so that ∫ ψ²/w k₀ dz = 1."""
     if not stack.has_layers:
         return []
-    return [
+    lowest = max(stack.eps[0].real, stack.eps[-1].real)
+    highest = max(eps.real for eps in stack.eps) * (1 + 1e-9)
+    found = [
         _waves(stack, square, magnetic)
         for magnetic in (False, True)
-        for square in _roots(stack, magnetic)
+        for square in _modes_of(stack, magnetic).roots(lowest, highest)
     ]
+    for leak in (leak for leak in leaks(stack) if leak.is_sealed):
+        # It hardly reaches the side that it leaks to, so a conductor there changes nothing.
+        top, bottom = (
+            CONDUCTOR if eps.real > leak.kappa**2 else eps for eps in (stack.eps[0], stack.eps[-1])
+        )
+        closed = replace(stack, eps=(top, *stack.eps[1:-1], bottom))
+        found.append(_waves(closed, leak.kappa**2, leak.magnetic))
+    return found
+
+
+@lru_cache(64)
+def leaks(stack: Stack) -> tuple[Leak, ...]:
+    """Those that are close to the real axis, where an outer layer has a far field.
+
+    Each is near a mode of the stack closed by a wall, of one kind or the other.
+    """
+    if not stack.has_layers:
+        return ()
+    return tuple(leak for magnetic in (False, True) for leak in _leaks_of(stack, magnetic))
+
+
+def _leaks_of(stack: Stack, magnetic: bool) -> Iterator[Leak]:
+    equation = _modes_of(stack, magnetic)
+    top = max((stack.eps[-side].real for side in (False, True) if stack.is_open(side)), default=0)
+    edges = sorted({0.0, top, *(min(stack.eps[n].real, top) for n in (0, -1))})
+    poles = []
+    for (low, high), wall in product(pairwise(edges), (0, math.pi / 2)):
+        for seed in equation.roots(low, high * (1 - 1e-12), wall):
+            square = equation.pole_near(seed)
+            if square is not None and low < square.real < high:
+                poles.append(cmath.sqrt(square))
+    last = 0j
+    for pole in sorted(poles, key=lambda pole: pole.real):
+        if abs(pole - last) > 1e-13 * abs(pole) + 1e-3 * abs(pole.imag):
+            yield Leak(pole.real, abs(pole.imag), magnetic)
+        last = pole
+
+
+def _modes_of(stack: Stack, magnetic: bool) -> Modes:
+    depths = -stack.k0 * np.diff([stack.heights[0], *stack.heights, stack.heights[-1]])
+    return Modes(np.array(stack.eps, complex), depths, magnetic)
 
 
 def require_off_cut_off(stack: Stack) -> None:
     """Between two conductors, a lossless mode's pole reaches λ = 0, and every kernel diverges."""
     if len(stack.conductors) == 2 and stack.is_lossless:
-        half_waves = _mismatch(stack, 0, magnetic=False) / math.pi + 1
+        half_waves = _modes_of(stack, magnetic=False).mismatch(0) / math.pi + 1
         if abs(half_waves - round(half_waves)) < 1e-7 * round(half_waves):
             raise ModelError(
                 f"the conductors at z = {stack.heights[0]:g} and {stack.heights[-1]:g} m are a "
                 "whole number of half wavelengths apart, where a guided mode is at its cut-off and "
                 "the field is infinite; change the frequency a little, or give a layer some loss"
             )
-
-
-def _mismatch(stack: Stack, square: float, magnetic: bool) -> float:
-    """The angle of (ψ, ψ′/w) at the top, less the one it needs there: nπ for mode n, at κ²."""
-
-    def wanted(eps: complex, way: int) -> float:
-        if eps == CONDUCTOR:
-            return math.pi / 2 if magnetic else 0.0 if way > 0 else math.pi
-        rate = math.sqrt(max(square - eps.real, 0))
-        return math.atan2(eps.real if magnetic else 1, way * rate)
-
-    angle = wanted(stack.eps[-1], 1)
-    for n in range(len(stack.eps) - 2, 0, -1):
-        eps, depth = stack.eps[n].real, stack.k0 * (stack.top(n) - stack.bottom(n))
-        rate = math.sqrt(abs(square - eps)) or 1e-12
-        stretch = rate / (eps if magnetic else 1)
-        turns = math.floor(angle / math.pi)
-        sine, cosine = math.sin(angle - turns * math.pi), math.cos(angle - turns * math.pi)
-        if square < eps:
-            phase = math.atan2(stretch * sine, cosine) + rate * depth
-            turns += math.floor(phase / math.pi)
-            sine, cosine = math.sin(phase % math.pi) / stretch, math.cos(phase % math.pi)
-        else:
-            growth = math.tanh(rate * depth)
-            sine, cosine = sine + cosine * growth / stretch, cosine + sine * growth * stretch
-            if sine < 0:
-                turns, sine, cosine = turns + 1, -sine, -cosine
-        angle = turns * math.pi + math.atan2(sine, cosine)
-    return angle - wanted(stack.eps[0], -1)
-
-
-def _roots(stack: Stack, magnetic: bool) -> Iterator[float]:
-    from scipy.optimize import brentq
-
-    lowest = max(stack.eps[0].real, stack.eps[-1].real)
-    highest = max(eps.real for eps in stack.eps) * (1 + 1e-9)
-    for mode in range(math.ceil(_mismatch(stack, lowest, magnetic) / math.pi)):
-        square = brentq(
-            lambda x, n=mode: _mismatch(stack, x, magnetic) - n * math.pi,
-            lowest,
-            highest,
-            xtol=1e-300,
-        )
-        # At its cut-off a mode spreads without bound, and takes no power.
-        if square > lowest:
-            yield square
 
 
 def _waves(stack: Stack, square: float, magnetic: bool) -> list[Wave]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,17 @@ from .kinds import surroundings_of
 from .plane_waves import Wave
 from .surroundings import Surroundings
 from .terms import Accuracy, Image, Scales, Spherical, Term, Weights
+
+
+class Ridge(NamedTuple):
+    """At an `angle` from the normal, with half its power within `width` of that, in radians.
+
+    One that `is_sealed` is too narrow to sample, and its power counts as guided.
+    """
+
+    angle: float
+    width: float
+    is_sealed: bool
 
 
 @dataclass(frozen=True)
@@ -70,6 +82,23 @@ class Regions:
     def span_the_sky(self) -> bool:
         """Whether one reaches both up and down without end."""
         return any(not view.region.side for view in self.views)
+
+    def ridges(self, below: bool) -> list[Ridge]:
+        """Those that leaky waves put in the pattern on one side."""
+        if not (self.have_layers and self.stack.is_open(below)):
+            return []
+        square = self.stack.eps[-below].real
+        return [
+            Ridge(
+                math.asin(leak.kappa / square**0.5),
+                leak.width / math.sqrt(square - leak.kappa**2),
+                leak.is_sealed,
+            )
+            for view in self.views
+            if view.surroundings.stack.is_open(below)
+            for leak in guided_waves.leaks(view.surroundings.stack)
+            if leak.kappa**2 < square
+        ]
 
     def terms(self, tests: Group, sources: Group, accuracy: Accuracy) -> list[Term]:
         """The kernels between two groups, summed over the regions that both face."""

@@ -359,6 +359,8 @@ def _polyline(points: Any, label: str) -> tuple[Point, ...]:
     if isinstance(points, np.ndarray) and points.ndim == 2:
         vertices = tuple(map(tuple, check.points(points, f"the points of {label}").tolist()))
     else:
+        if type(points) not in (list, tuple):
+            check.require_bare(points, f"the points of {label}")
         try:
             vertices = tuple([check.point(point, what) for point in points])
         except TypeError:

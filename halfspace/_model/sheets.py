@@ -101,6 +101,7 @@ def area_vector(ring: Floats) -> Floats:
 
 def coordinates(values: Any, what: str) -> Floats:
     """A list of points (x, y, z), or of points (x, y) in z = 0, as a new array."""
+    check.require_bare(values, what)
     try:
         array = check.reals(values if isinstance(values, np.ndarray) else list(values), what)
     except TypeError:

@@ -11,18 +11,27 @@ from .._mesh.wires import validity
 from .._model.stack import Stack
 from .._support.constants import ETA0
 from .._support.errors import ModelError
+from . import strips
 from .estimate import LIMIT
 from .solved import Solved
 
 # Of the power that the metal gives out: about the error that a mesh is allowed.
 _BALANCE = 0.01
+# A user's own solver may leave this error in the currents.
+MISMATCH = 0.003
+# Rounding then costs the currents about a thousandth of their size.
+_ILL_CONDITIONED = 1e13
 
 
 @dataclass(frozen=True)
 class Report:
-    """`checks` holds (name, whether it passed, what was found). `ok` says whether all did."""
+    """`checks` holds (name, whether it passed, what was found). `ok` says whether all did.
+
+    `left_out` holds (name, why) for the tests that could not be made.
+    """
 
     checks: tuple[tuple[str, bool, str], ...]
+    left_out: tuple[tuple[str, str], ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -32,11 +41,10 @@ class Report:
         return self.ok
 
     def __str__(self) -> str:
-        width = max(len(name) for name, _, _ in self.checks)
-        return "\n".join(
-            f"{'ok  ' if passed else 'FAIL'}  {name:{width}}  {found}"
-            for name, passed, found in self.checks
-        )
+        rows = [("ok" if passed else "FAIL", name, found) for name, passed, found in self.checks]
+        rows += [("--", name, f"left out: {why}") for name, why in self.left_out]
+        width = max(len(name) for _, name, _ in rows)
+        return "\n".join(f"{mark:4}  {name:{width}}  {found}" for mark, name, found in rows)
 
     __repr__ = __str__
 
@@ -45,14 +53,21 @@ def report(solved: Solved, warnings: tuple[str, ...]) -> Report:
     problem, error = solved.problem, solved.error.total
     limit = problem.model.settings.mesh_rtol or LIMIT
     of_mesh = f"its error in the impedances is {_roughly(error)} (limit {percent(limit)})"
+    balance, left_out = [], []
+    try:
+        balance.append(power_balance(problem.stack, solved.flow))
+    except ModelError as reason:
+        left_out.append(("power balance", str(reason)))
     return Report(
         (
             *_gain_ratio(solved),
-            power_balance(problem.stack, solved.flow),
+            *balance,
+            *_sources(solved.mismatch),
             *_thin_wires(problem),
             ("mesh", error <= limit, of_mesh),
             *(("warning", False, message) for message in warnings),
-        )
+        ),
+        tuple(left_out),
     )
 
 
@@ -62,6 +77,14 @@ def percent(share: float) -> str:
 
 def _roughly(share: float) -> str:
     return ("" if share > 1 else "about ") + percent(share)
+
+
+def _sources(mismatch: float | None) -> Iterator[tuple[str, bool, str]]:
+    if mismatch is not None:
+        found = (
+            f"the currents are {percent(mismatch)} from those that the ports' stated values drive"
+        )
+        yield "sources", mismatch <= MISMATCH, found
 
 
 def _thin_wires(problem: Problem) -> Iterator[tuple[str, bool, str]]:
@@ -95,10 +118,17 @@ def power_balance(stack: Stack, power: Flow) -> tuple[str, bool, str]:
             f"the metal gives out {supplied:.3g} W, which is not positive",
         )
     if not stack.is_lossless:
-        found = f"{power.air / power.input:.2%} of the input reaches the air; "
-        found += "the rest goes into the materials"
-        leaving = power.radiated() if stack.has_layers else power.air
-        return "power balance", leaving <= supplied + allowed, found
+        # Without layers, what goes down is known only as what is left.
+        is_seen_below = stack.has_layers and stack.is_open(below=True)
+        leaving = power.radiated() if is_seen_below else power.air
+        shares = {
+            "is radiated upward": power.air,
+            "downward": leaving - power.air,
+            "goes to loads and metal": power.loss,
+        }
+        found = ", ".join(f"{x / power.input:.2%} {to}" for to, x in shares.items() if x)
+        found = f"of the input, {found}; the rest" if found else "all of the input"
+        return "power balance", leaving <= supplied + allowed, f"{found} goes into the materials"
     radiated = power.air + power.dielectric + power.guided
     found = f"radiation and loss are {(radiated + power.loss) / power.input:.3%} of the input power"
     if abs(power.loss) < 100 * supplied:
@@ -118,6 +148,12 @@ def of_mesh(error: float, limit: float, unknowns: int) -> Iterator[str]:
 
 
 def doubts(solved: Solved) -> Iterator[str]:
+    """All that a solve shows to be wrong, but for its mesh."""
+    yield from strips.doubts(solved)
+    yield from _of_rounding(solved)
+
+
+def _of_rounding(solved: Solved) -> Iterator[str]:
     """What rounding or quadrature may have spoiled, in an ill-conditioned or a faint radiator."""
     stack, mesh, power = solved.problem.stack, solved.problem.mesh, solved.flow
     condition, rounding = solved.factors.conditioning
@@ -126,7 +162,7 @@ def doubts(solved: Solved) -> Iterator[str]:
             "the loads give out power, so gain and efficiency may exceed what a passive antenna "
             "has; look for a negative resistance"
         )
-    if condition > 1e11:
+    if condition > _ILL_CONDITIONED:
         yield (
             f"the matrix is nearly singular (condition about {condition:.0e}), so the "
             "currents may be wrong; look for wires that almost coincide, or closed loops that are "

@@ -30,7 +30,7 @@ class Sky:
 
     `resolution_deg` is the narrowest lobe that there can be, from null to null: λ/D for a source
     of size D. `azimuth_resolution_deg` may give a wider one in φ. At each θ of `cusps_deg` the
-    pattern may have a sharp crest.
+    pattern may have a sharp crest, and `ridges_deg` sample the still narrower beams of leaky waves.
     """
 
     resolution_deg: float
@@ -38,6 +38,12 @@ class Sky:
     lower: bool = True
     cusps_deg: tuple[float, ...] = ()
     azimuth_resolution_deg: float | None = None
+    ridges_deg: tuple[float, ...] = ()
+
+    @property
+    def sharp_deg(self) -> tuple[float, ...]:
+        """Each θ that any sampling of the pattern needs."""
+        return *self.cusps_deg, *self.ridges_deg
 
     def only(self, into: str | None) -> "Sky":
         if not (self.upper or self.lower):
@@ -78,7 +84,7 @@ class Sky:
         excess = max(per_quadrant.prod() * 4 * (last - first) / 90 / most, 1)
         down, around = np.ceil(per_quadrant / math.sqrt(excess)).astype(int)
         theta = np.linspace(first, last, down * (last - first) // 90 + 1)
-        cusps = [cusp for cusp in self.cusps_deg if first < cusp < last]
+        cusps = [cusp for cusp in self.sharp_deg if first < cusp < last]
         return np.union1d(theta, cusps), np.arange(4 * around) * 90 / around, excess == 1
 
 
@@ -175,7 +181,7 @@ def find(gain: Gain, sky: Sky) -> Lobe:
     if around > 360 - _ON_AXIS_DEG:
         around = 0.0
 
-    angles = _search_angles(min(grid.steps) / 2, down, np.array(sky.cusps_deg))
+    angles = _search_angles(min(grid.steps) / 2, down, np.array(sky.sharp_deg))
     edges = {
         cut: _half_power(gain, peak, cut, down, around, angles)
         for cut in ("elevation", "azimuth", "cross")

@@ -31,6 +31,8 @@ _MOST_PHASE_ERROR = math.pi / 16
 _MOST_REFLECTED = 0.4
 _LOUDEST_ECHO = 0.1
 _POWER_RTOL = 5e-3
+# Of the power: 0.01 dB, the last digit in which a gain is shown.
+_CLOSE = 2e-3
 # A feed within this many radians of the axis is on it.
 _ON_AXIS = 0.01
 
@@ -74,7 +76,8 @@ class Optics:
 
     def far_field(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> FarField:
         theta, phi = _plane_waves.angles(theta_deg, phi_deg)
-        field = self._scale * self._pattern.field(*np.radians([theta.ravel(), phi.ravel()]))
+        field = self._pattern.field(*np.radians([theta.ravel(), phi.ravel()]))
+        field *= math.sqrt(self.radiated() / self._watts)
         field, index = field.reshape(2, *theta.shape), np.ones(theta.shape)
         return FarField(theta, phi, field, index, self._input, self.radiated)
 
@@ -111,14 +114,15 @@ class Optics:
         return best_gaussian(self._pattern)
 
     @cached_property
-    def _scale(self) -> float:
-        """The cap's currents end abruptly, where rays are totally reflected and at the rim. That
-        puts a few percent of their power into waves that do not travel, and the true field has no
-        such edge. So the pattern is given the rays' power."""
-        return math.sqrt(self._cap.transmitted / max(self._pattern.power(), 1e-300))
+    def _watts(self) -> float:
+        return max(self._pattern.power(), 1e-300)
 
     def radiated(self) -> float:
-        return self._cap.transmitted
+        """The cap's currents end abruptly, where rays are totally reflected and at the rim. That
+        can put a few percent of their power into waves that do not travel, and the true field has
+        no such edge. So a pattern that is not close to the rays' power is scaled until it is."""
+        rays = self._cap.transmitted
+        return min(max(self._watts, (1 - _CLOSE) * rays), (1 + _CLOSE) * rays)
 
     @cached_property
     def _side(self) -> float:

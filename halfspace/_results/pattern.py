@@ -15,6 +15,9 @@ from . import lobe as _lobe
 from . import pattern_files as _files
 from .lobe import Lobe, Sky
 
+# In radians: every search of the sky sees a ridge that is wider.
+_NARROW = 0.03
+
 
 class Emitter(Protocol):
     @property
@@ -85,10 +88,19 @@ def sky_of(currents: Distribution) -> Sky:
     width, wavelength = 2 * radiator.busy_radius, C0 / currents.frequency / max(above, below)
     critical = math.degrees(math.asin(min(above, below) / max(above, below)))
     has_cusp = upper and lower and above != below and currents.regions.span_the_sky
+    resolution = wavelength / max(math.hypot(width, height), wavelength)
+    ridges = [
+        abs(180 * side - math.degrees(min(abs(ridge.angle + step * ridge.width), math.pi / 2)))
+        for side in (False, True)
+        for ridge in currents.regions.ridges(side)
+        if ridge.width < min(resolution / 4, _NARROW) and not ridge.is_sealed
+        for step in (-5, -1.5, -0.5, 0, 0.5, 1.5, 5)
+    ]
     return Sky(
-        math.degrees(wavelength / max(math.hypot(width, height), wavelength)),
+        math.degrees(resolution),
         upper=upper,
         lower=lower,
         cusps_deg=(180 - critical if below > above else critical,) if has_cusp else (),
         azimuth_resolution_deg=math.degrees(wavelength / max(width, wavelength)),
+        ridges_deg=tuple(ridges),
     )

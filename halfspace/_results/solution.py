@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._equations.circuit import stated_drive
 from .._fields.currents import SurfaceCurrent
 from .._fields.power import Power
 from .._fields.values import NearField, WireCurrent
@@ -29,8 +30,12 @@ class Solution(Radiating[Solved]):
     """
 
     def __repr__(self) -> str:
-        ports = len(self.port_currents)
-        found = ohms(self.impedance) + (f" at the first of {ports} ports" if ports > 1 else "")
+        drive = stated_drive(self._stage.problem.parts)
+        shown = int(np.argmax(drive != 0))
+        found = ohms(complex(self.impedances[shown]))
+        if len(drive) > 1:
+            found += f" at {f'port {shown}, the first driven,' if shown else 'the first'}"
+            found += f" of {len(drive)} ports"
         found += f", mesh error {_checks.percent(self.mesh_error)}, {self.mesh.unknowns} unknowns"
         said = "".join(f"\n  warning: {message}" for message in self.warnings)
         return f"<Solution at {quantity(self.frequency, 'Hz')}: {found}{said}>"

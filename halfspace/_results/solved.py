@@ -31,6 +31,8 @@ class Solved:
     fields: Distribution
     flow: Flow
     known_error: Estimate | None = None
+    # For a user's own currents, how far they are from those that the ports drive.
+    mismatch: float | None = None
 
     @staticmethod
     def of(problem: Problem, factors: Factors, result: Result) -> "Solved":

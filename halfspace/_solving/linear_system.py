@@ -1,15 +1,20 @@
 """The equations in the open, for users who solve or study them themselves."""
 
+from dataclasses import replace
+
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._equations import space, storage
 from .._equations.factors import Factors
 from .._equations.problem import Problem
-from .._equations.result import driven, of_coefficients
+from .._equations.result import Result, driven, of_coefficients
 from .._fields import far
+from .._fields.power import Flow
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna
 from .._model.media import Medium
+from .._results.checks import MISMATCH
 from .._results.reception import Reception, lit
 from .._results.solution import Solution
 from .._results.solved import Solved
@@ -17,6 +22,7 @@ from .._support import arguments as check
 from .._support import memory
 from .._support.arguments import Complexes, Floats
 from .._support.errors import ModelError
+from .._support.lazy import cached_property
 from .._support.shown import Shown
 from .options import checked_model, issued, require_source, warnings_of
 from .solve import converged, judged
@@ -107,7 +113,9 @@ class LinearSystem:
     def solution_from(self, coefficients: ArrayLike) -> Solution:
         """A solution from your own I, with the ports at their stated voltages.
 
-        For slots it is from your own V, and the ports take whatever currents give that.
+        For slots it is from your own V, and the ports take whatever currents give that. If the
+        ports would not drive these currents, the input power is what the currents themselves give
+        out, so gain is right; the impedances mean nothing, and `check()` fails.
         """
         currents = check.phasors(coefficients, "the coefficients").copy()
         if currents.shape != (self.mesh.unknowns,):
@@ -116,7 +124,27 @@ class LinearSystem:
                 f"array of shape {currents.shape}"
             )
         result = of_coefficients(self._problem, self._factors, currents)
-        return Solution(Solved.of(self._problem, self._factors, result), self.warnings)
+        solved = Solved.of(self._problem, self._factors, result)
+        if (mismatch := self._mismatch(result)) > MISMATCH:
+            loss = self._problem.loading.power(currents)
+            flow = Flow(
+                solved.fields,
+                float((currents.conj() @ self._resistances @ currents).real) / 2,
+                loss,
+            )
+            solved = replace(solved, flow=flow)
+        return Solution(replace(solved, mismatch=mismatch), self.warnings)
+
+    @cached_property
+    def _resistances(self) -> Floats:
+        return self.matrix().real.copy()
+
+    def _mismatch(self, result: Result) -> float:
+        right = driven(self._problem, self._factors).coefficients if len(result.currents) else 0
+        if self._problem.terminals.is_parallel.any():
+            right = result.voltages @ self._factors.response.per_volt
+        size = max(np.linalg.norm(right), np.linalg.norm(result.coefficients), 1e-300)
+        return float(np.linalg.norm(result.coefficients - right) / size)
 
     def receive(
         self,

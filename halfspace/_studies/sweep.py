@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._equations.model import Model
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna
+from .._model.held import held
 from .._model.media import Medium
 from .._results import checks
 from .._results.estimate import Estimate
@@ -22,6 +24,7 @@ from .._support import arguments as check
 from .._support import progress as _progress
 from .._support.arguments import Complexes, Floats
 from .._support.errors import ModelError, warn
+from .._support.progress import Progress
 from .._support.threads import one_blas_thread
 from .band import Band
 from .executors import Workers
@@ -29,7 +32,6 @@ from .sampler import assembled, first_positions
 from .samples import Admittances, Sample, circuits, is_smooth, sample
 from .swept import Sweep, checked_rtol
 
-Progress = Callable[[int, int], object]
 _MOST_RESONANCES = 4
 
 
@@ -40,7 +42,7 @@ def sweep(
     *,
     rtol: float = 1e-3,
     executor: Executor | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     refine: float | None = None,
     z0: float = 50.0,
     mesh: Mesh | None = None,
@@ -54,11 +56,12 @@ def sweep(
 
     A long sweep solves at a few frequencies and fits the rest, testing the fit against further
     solves until it meets `rtol`. `rtol=0` solves every frequency, in parallel on an `executor`.
-    `progress(done, total)` is called after each solve.
+    `progress(done, total)` is called after each solve, and `progress=False` hides the bar.
     """
     f = np.array(check.reals(frequencies, "the frequencies"), ndmin=1)
     if f.ndim != 1 or not f.size:
         raise ModelError(f"the frequencies must be a list of one or more, not of shape {f.shape}")
+    progress, label = _progress.chosen(progress, "sweeping")
     rtol, rising = checked_rtol(rtol), np.unique(f)
     lowest, highest = check.frequency(rising[0]), check.frequency(rising[-1])
     model = checked_model(
@@ -66,14 +69,15 @@ def sweep(
         table_rtol=table_rtol, threads=threads, mesh_rtol=mesh_rtol, method=method,
     )  # fmt: skip
     said = issued(warnings_of(model, lowest, highest))
+    stated, model = model.parts, replace(model, parts=held(model.parts, rising))
     rtol = rtol if is_smooth(model.parts) else 0.0
-    with _progress.bar(None if progress else "sweeping", None if rtol else len(rising)) as advance:
+    with _progress.bar(label, None if rtol else len(rising)) as advance:
         run = _Run(rising, rtol, Workers(executor), progress, advance)
         band = refined(model, run.study)
     if progress is not None:
         progress(len(rising), len(rising))
     warnings = *warnings_of(band.model, lowest, highest), *_doubts(band)
-    return Sweep(band, f, issued(warnings, but=said))
+    return Sweep(band, stated, f, issued(warnings, but=said))
 
 
 def _doubts(band: Band) -> Iterator[str]:
@@ -168,7 +172,7 @@ def solve_many(
     frequency: float,
     *,
     executor: Executor | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     refine: float | None = None,
     z0: float = 50.0,
     basis: str = "guided",
@@ -182,6 +186,7 @@ def solve_many(
         raise ModelError("solve_many takes a list of antennas; for one, use hs.solve")
     checked_settings(z0, basis, table_rtol, threads, method, mesh_rtol, is_fixed=False)
     frequency = check.frequency(frequency)
+    progress, label = _progress.chosen(progress, "solving")
     meshed = partial(
         checked_model, medium=medium, highest=frequency, refine=refine, z0=z0, basis=basis,
         table_rtol=table_rtol, threads=threads, mesh_rtol=mesh_rtol, method=method,
@@ -189,7 +194,7 @@ def solve_many(
     work = partial(_solve_one, meshed, frequency)
     numbered = list(enumerate(antennas))
     solutions: list[Solution] = []
-    with _progress.bar(None if progress else "solving", len(numbered)) as advance:
+    with _progress.bar(label, len(numbered)) as advance:
         for solution in Workers(executor).map(work, numbered):
             for message in solution.warnings:
                 warn(f"antenna {len(solutions)}: {message}")

@@ -12,6 +12,7 @@ from .._fields.values import FarField
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna, antenna_of
 from .._model.media import Medium
+from .._model.parts import Parts
 from .._results import figures as _figures
 from .._results import pattern_files as _pattern_files
 from .._results.checks import doubts, percent
@@ -34,8 +35,9 @@ class Sweep:
     largest of those solves'. No impedance matrix is kept.
     """
 
-    def __init__(self, band: Band, f: Floats, warnings: tuple[str, ...]) -> None:
+    def __init__(self, band: Band, stated: Parts, f: Floats, warnings: tuple[str, ...]) -> None:
         self._band, self._f, self._warnings = band, f, warnings
+        self._stated = stated
         self._position = band.rising.searchsorted(f)
 
     f: Shown[Floats] = Shown("_f")
@@ -56,7 +58,7 @@ class Sweep:
     @property
     def antenna(self) -> Antenna:
         """A copy of what was swept."""
-        return antenna_of(self._band.model.parts)
+        return antenna_of(self._stated)
 
     @property
     def solved(self) -> np.ndarray:

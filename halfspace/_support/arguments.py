@@ -19,8 +19,24 @@ Indices = NDArray[np.intp]
 LARGEST_COORDINATE = 1e12
 
 
+def require_bare(value: Any, what: str) -> None:
+    """Refuse a quantity of astropy, pint or their like, whose unit NumPy would drop in silence."""
+    if type(value) in (list, tuple):
+        for item in value:
+            if type(item) is not float:
+                require_bare(item, what)
+    elif type(value) not in (np.ndarray, np.float64, float, int, complex):
+        unit = getattr(value, "unit", None) or getattr(value, "units", None)
+        if unit is not None and str(unit) not in ("", "dimensionless"):
+            raise ModelError(
+                f"{what} came with a unit, {unit}; give bare numbers, in SI units and with angles "
+                "in degrees unless the name says otherwise"
+            )
+
+
 def real(value: Any, what: str) -> float:
     if type(value) is not float:
+        require_bare(value, what)
         try:
             if isinstance(value, str | bytes | complex | np.complexfloating):
                 raise TypeError
@@ -47,6 +63,7 @@ def non_negative(value: Any, what: str) -> float:
 
 
 def phasor(value: Any, what: str) -> complex:
+    require_bare(value, what)
     try:
         if isinstance(value, str):
             raise TypeError
@@ -84,6 +101,7 @@ def point(value: Any, what: str) -> Point:
     # A deck has thousands of points, nearly all of them ordinary.
     if type(x) is type(y) is type(z) is float and abs(x) + abs(y) + abs(z) <= LARGEST_COORDINATE:
         return x, y, z
+    require_bare(value, what)
     x, y, z = real(x, what), real(y, what), real(z, what)
     if abs(x) + abs(y) + abs(z) > LARGEST_COORDINATE:
         raise ModelError(f"{what} is beyond {LARGEST_COORDINATE:g} m; lengths are in metres")
@@ -91,6 +109,7 @@ def point(value: Any, what: str) -> Point:
 
 
 def reals(values: ArrayLike, what: str) -> Floats:
+    require_bare(values, what)
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "fiub":
@@ -104,6 +123,7 @@ def reals(values: ArrayLike, what: str) -> Floats:
 
 
 def phasors(values: ArrayLike, what: str) -> Complexes:
+    require_bare(values, what)
     try:
         array = np.asarray(values, dtype=complex)
     except (TypeError, ValueError):

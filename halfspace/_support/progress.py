@@ -7,7 +7,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .errors import ModelError
+
+Progress = Callable[[int, int], object]
 _QUIET_SECONDS = 2.0
+
+
+def chosen(progress: Progress | bool | None, label: str) -> tuple[Progress | None, str | None]:
+    """What to call, and the label of the bar. A function stands in for the bar; False hides it."""
+    if callable(progress):
+        return progress, None
+    if progress not in (None, True, False):
+        raise ModelError(
+            f"progress= must be a function of (done, total), True or False, not {progress!r}"
+        )
+    return None, label if progress or progress is None else None
 
 
 @contextmanager

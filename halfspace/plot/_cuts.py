@@ -104,8 +104,8 @@ def cut(
         angle = np.union1d(angle, [lobe.phi_deg])
         theta, phi = along(kind, fixed_deg, 0, angle)
     else:
-        # With a sample on the peak, and on the cusp at a critical angle.
-        special = np.array([lobe.theta_deg, *sky.cusps_deg])
+        # With a sample on the peak, on the cusp at a critical angle, and across leaky beams.
+        special = np.array([lobe.theta_deg, *sky.sharp_deg])
         angle = np.union1d(angle - 180, [*special, *-special])
         angle = angle if sky.lower else angle[np.abs(angle) <= 90]
         theta, phi = along(kind, 0, fixed_deg, angle)

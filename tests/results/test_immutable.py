@@ -61,3 +61,37 @@ def test_the_callers_arrays_may_be_used_again():
     volts *= 2
     assert far.theta_deg == 30
     assert reception.load_current[0] == solved.receive(30).load_current
+
+
+def test_a_sweep_keeps_what_the_users_functions_gave():
+    ohms = [200]
+    antenna = dipole(0.3, impedance_per_length=lambda f: ohms[0])
+    antenna.add_load((0.05, 0, 0), lambda f: ohms[0] * f / F0)
+    antenna.add_network(0, hs.Gap((-0.05, 0, 0)), y=lambda f: np.eye(2) / ohms[0])
+    sweep = hs.sweep(antenna, GLASS, np.linspace(0.8, 1.2, 5) * F0)
+    right = hs.solve(antenna, GLASS, F0, mesh=sweep.mesh).impedance
+    ohms[0] = 5
+    assert sweep.impedance[2] == pytest.approx(right, rel=1e-3)
+    assert sweep.solution(2).impedance == pytest.approx(right, rel=1e-9)
+
+
+class WithUnit(np.ndarray):
+    unit = "cm"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda x: solution().far_field(x),
+        lambda x: solution().near_field(x),
+        lambda x: solution().receive(0, e_theta=x),
+        lambda x: dipole().moved(x),
+        lambda x: hs.sweep(dipole(), GLASS, x),
+        lambda x: hs.Antenna().add_wire([0 * x, x], radius=1e-3),
+        lambda x: hs.Antenna().add_wire(np.array([0 * x, x]).view(WithUnit), radius=1e-3),
+        lambda x: hs.Antenna().add_sheet([0 * x, x, x[::-1]]),
+    ],
+)
+def test_a_quantity_with_a_unit_is_refused(call):
+    with pytest.raises(hs.ModelError, match="with a unit, cm"):
+        call(np.array([1.0, 2, 3]).view(WithUnit))

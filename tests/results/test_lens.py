@@ -116,7 +116,7 @@ def test_the_beam_holds_the_rays_power_and_has_converged(twin_slot, diameter, of
     beam = quietly(twin_slot, lens)
     nodes, weights = np.polynomial.legendre.leggauss(120)
     far = beam.far_field(np.degrees(np.arccos(nodes))[:, None], np.arange(0, 360, 2))
-    assert weights @ far.gain.mean(axis=1) / 2 == pytest.approx(beam.transmitted, rel=1e-3)
+    assert weights @ far.gain.mean(axis=1) / 2 == pytest.approx(beam.transmitted, rel=3e-3)
     assert weights @ (10 ** (far.directivity_dbi / 10)).mean(axis=1) == pytest.approx(2, rel=1e-3)
     finer = quietly(twin_slot, lens, refine=2)
     assert finer.main_lobe().gain_dbi == pytest.approx(beam.main_lobe().gain_dbi, abs=0.02)

@@ -8,6 +8,7 @@ here depends on the elements or the medium.
 
 import threading
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import blas, lapack, lu_factor, lu_solve, solve_triangular
@@ -19,7 +20,7 @@ from ..._support import memory, progress
 from ..._support.arguments import Complexes, Floats, Indices
 from ..._support.errors import ToleranceError
 from ..._support.lazy import cached_property
-from ..._support.threads import one_blas_thread
+from ..._support.threads import one_blas_thread, ranges
 from .. import space
 from ..form import Form
 from ..storage import square
@@ -30,7 +31,16 @@ from .dense import DenseFactors
 TOLERANCE = 5e-4
 # What a skeleton may miss, as a share of the current that it would induce: at first, and then.
 _THRESHOLDS = 1e-5, 7e-7
-_CHECKED_ROWS = 160
+_COUPLING_TOLERANCE = 0.01
+_CHECKED_ROWS, _ELEMENTS_AT_ONCE = 160, 1_000_000
+
+
+class _Sample(NamedTuple):
+    """The `residuals` in some `rows`, and the `chance` that each row had of being drawn."""
+
+    rows: Indices
+    chance: Floats
+    residuals: Complexes
 
 
 @dataclass(frozen=True)
@@ -199,7 +209,11 @@ class CompressedFactors:
                 sides = (rows * self._scale).T
                 with one_blas_thread(self._form.threads == 1):
                     solutions = self._sweep(np.array(sides, complex, order="C"))
-                    self.error = self._error(sides, solutions)
+                    sample = self._sample(sides, solutions)
+                    self.error = self._error(sides, solutions, sample)
+                    if self.error <= TOLERANCE and _drowns_a_coupling(sides, solutions, sample):
+                        everywhere = np.arange(self._size)
+                        solutions -= self._sweep(self._times(everywhere, solutions) - sides)
                 if self.error <= TOLERANCE:
                     return np.ascontiguousarray(solutions.T * self._scale)
                 if not self._thresholds:
@@ -214,23 +228,29 @@ class CompressedFactors:
     def _everything(self) -> Elements:
         return space.whole(self._basis)
 
-    def _error(self, sides: Complexes, solutions: Complexes) -> float:
-        """From true rows of the matrix, most of them where the currents are greatest.
+    def _times(self, rows: Indices, columns: Complexes) -> Complexes:
+        """By true rows of the matrix, a few at a time."""
+        everywhere, step = np.arange(self._size), max(_ELEMENTS_AT_ONCE // self._size, 8)
+        blocks = (
+            self._block(rows[first:last], everywhere, self._everything)
+            for first, last in ranges(len(rows), step)
+        )
+        return np.concatenate([block @ columns for block in blocks])
 
-        A residual r changes the reaction Iᵀ V by Iᵀ r, which is estimated with its scatter.
-        Solving for a residual of the same size shows how much the currents would change.
-        """
+    def _sample(self, sides: Complexes, solutions: Complexes) -> _Sample:
+        """Most of its rows are where the currents are greatest."""
         strength = np.abs(solutions) ** 2
         strength = (strength / (strength.sum(axis=0) + 1e-300)).mean(axis=1)
         chance = chances(strength + 0.5 / self._size, _CHECKED_ROWS)
         rows = drawn(chance, np.random.default_rng(1))
-        residuals = np.concatenate(
-            [
-                self._block(part, np.arange(self._size), self._everything) @ solutions
-                for part in np.array_split(rows, 4)
-            ]
-        )
-        residuals -= sides[rows]
+        return _Sample(rows, chance, self._times(rows, solutions) - sides[rows])
+
+    def _error(self, sides: Complexes, solutions: Complexes, sample: _Sample) -> float:
+        """A residual r changes the reaction Iᵀ V by Iᵀ r, which is estimated with its scatter.
+
+        Solving for a residual of the same size shows how much the currents would change.
+        """
+        rows, chance, residuals = sample
         terms = residuals * solutions[rows] / chance[rows, None]
         change = np.abs(terms.sum(axis=0)) + np.linalg.norm(terms, axis=0)
         of_reaction = change / (np.abs(sides * solutions).sum(axis=0) + 1e-300)
@@ -240,6 +260,17 @@ class CompressedFactors:
         of_currents = np.linalg.norm(self._sweep(like), axis=0)
         of_currents /= np.linalg.norm(solutions[:, worst], axis=0) + 1e-300
         return float(max(of_reaction.max(), of_currents.max()))
+
+
+def _drowns_a_coupling(sides: Complexes, solutions: Complexes, sample: _Sample) -> bool:
+    """Whether the error is felt in any reaction between two sources, however weak.
+
+    One step of correction, by the whole true residual, then squares it.
+    """
+    rows, chance, residuals = sample
+    seen = solutions[rows] / chance[rows, None]
+    change = np.abs(seen.T @ residuals) + np.sqrt(np.abs(seen.T) ** 2 @ np.abs(residuals) ** 2)
+    return bool((change > _COUPLING_TOLERANCE * np.abs(sides.T @ solutions)).any())
 
 
 def _interpolation(rows: Complexes, threshold: float) -> tuple[Indices, Indices, Complexes]:

@@ -14,10 +14,11 @@ from ..._results.solution import detached
 from ..._results.solved import Solved
 from ..._solving.options import checked_model, issued, warnings_of
 from ..._solving.solve import solve
-from ..._studies.sweep import Progress, sweep
+from ..._studies.sweep import sweep
 from ..._support import arguments as check
 from ..._support.arguments import Floats
 from ..._support.errors import ModelError
+from ..._support.progress import Progress, chosen
 from .._errors import MAX_RUNS, DeckError
 from .._model.antenna import DeckAntenna
 from .._model.deck import issue
@@ -48,7 +49,7 @@ def run(
     method: str | None = None,
     z0: float | None = None,
     rtol: float = 1e-3,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> Results:
     """Solve a deck from a path, an open file or `text`.
 
@@ -62,6 +63,7 @@ def run(
     `z0` is the reference for SWR and S-parameters: by default that of a Z0 card, or 50 Ω.
     `progress(done, total)` is called as the runs are finished.
     """
+    progress = chosen(progress, "")[0]
     program = Program(lines_of(deck, text), symbols, _frequencies(frequency), dialect)
     reference = (program.z0 or 50.0) if z0 is None else check.positive(z0, "z0")
     if not any(setup.feeds or setup.incident for setup in program.setups):
