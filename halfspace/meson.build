@@ -2,7 +2,9 @@ kernels = {
   'simd': ['gauss'],
   'mesh': ['proximity'],
   'green': ['bessel', 'cells', 'path', 'poles', 'sommerfeld', 'spectrum', 'table'],
-  'fill': ['assembly', 'near_segments', 'near_triangles', 'segments', 'term', 'triangles'],
+  'fill': [
+    'assembly', 'near_segments', 'near_triangles', 'potentials', 'segments', 'term', 'triangles',
+  ],
   'fields': ['far', 'near'],
   'algebra': ['packed'],
 }

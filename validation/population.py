@@ -33,7 +33,7 @@ class Outcome:
 
 
 def halved(mesh: hs.Mesh) -> hs.Mesh:
-    return Refined(elements_of(mesh).refined(np.full(len(mesh.length), 2), 1))
+    return Refined(elements_of(mesh).refined(np.full(len(mesh.length), 2)))
 
 
 def limit(model: Model) -> np.ndarray:

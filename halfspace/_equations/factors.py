@@ -12,6 +12,7 @@ from .._support.constants import ETA0
 from .._support.errors import ModelError, ToleranceError
 from .._support.lazy import cached_property
 from .circuit import Circuit
+from .form import Form
 from .problem import Problem
 from .solvers.compressed import CompressedFactors
 from .solvers.dense import DenseFactors, Solver
@@ -33,21 +34,25 @@ class Conditioning(NamedTuple):
 
 
 class Factors:
-    """Each thing is worked out when first needed. A copy or a pickle leaves out the solver, which
-    is large and can be made again."""
+    """Each thing is worked out when first needed. A copy or a pickle leaves out the solver and
+    the form's tables, which are large and can be made again."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "solver"}
+        return {name: value for name, value in vars(self).items() if name not in ("form", "solver")}
 
     def detached(self) -> "Factors":
         return copy.copy(self)
 
     @cached_property
+    def form(self) -> Form:
+        return self._problem.form()
+
+    @cached_property
     def solver(self) -> Solver:
-        return _solver(self._problem, self._problem.model.settings.method)
+        return _solver(self._problem, self.form, self._problem.model.settings.method)
 
     def solve(self, rows: Complexes) -> Complexes:
         """The coefficients for each row of the right side, both in SI units."""
@@ -63,7 +68,7 @@ class Factors:
             ):
                 raise
             del solver, self.solver
-            self.solver = _solver(problem, "dense")
+            self.solver = _solver(problem, self.form, "dense")
             solutions = self.solver.solve(rows)
         return solutions if units is None else solutions * units
 
@@ -89,8 +94,8 @@ class Factors:
         return self._problem.circuit(self.response.admittances)
 
 
-def _solver(problem: Problem, method: str | None) -> Solver:
-    form, basis, size = problem.form(), problem.basis, problem.mesh.unknowns
+def _solver(problem: Problem, form: Form, method: str | None) -> Solver:
+    basis, size = problem.basis, problem.mesh.unknowns
     if basis.small.any():
         if method == "compressed":
             raise ModelError(
@@ -109,4 +114,4 @@ def _solver(problem: Problem, method: str | None) -> Solver:
     memory.require(held, "the model")
     if found:
         return SymmetricFactors(form, basis, problem.loads, found)
-    return DenseFactors(problem.triangle(), form.threads)
+    return DenseFactors(problem.triangle(form), form.threads)

@@ -8,10 +8,12 @@ import numpy as np
 from .._green.regions import Regions
 from .._green.terms import Accuracy, Term, raise_on_failure, wave_term
 from .._kernels.fill.assembly import Elements, Fill
+from .._kernels.fill.potentials import Potentials
 from .._kernels.fill.term import Terms
 from .._mesh.discretisation import Group
+from .._mesh.groups import LANES
 from .._support import threads as _threads
-from .._support.arguments import Complexes
+from .._support.arguments import Complexes, Floats, Indices
 from .._support.constants import ETA0
 from .._support.lazy import cached_property
 from . import storage
@@ -59,6 +61,39 @@ class Form:
         if any(unlike):
             block += self._rectangle(sources, tests, unlike).T
         return block
+
+    def potentials(
+        self, triangles: Floats, segments: Floats, targets: Indices, given: Complexes
+    ) -> tuple[Complexes, np.ndarray]:
+        """As `Potentials` gives them, for each target; and the couples. Both lack `scale`."""
+        groups = np.empty(len(given), np.intp)
+        is_target, seats = np.zeros(len(given), bool), []
+        is_target[targets] = True
+        for number, group in enumerate(self._groups):
+            groups[group.elements], own = number, group.elements[is_target[group.elements]]
+            seats += [own, own[-1:].repeat(-len(own) % LANES)]
+        seated = np.concatenate(seats)
+        out = np.empty((len(seated), *given.shape[1:]), complex)
+        terms = Terms(self._regions.k0, self.terms)
+        work = Potentials(triangles.reshape(-1, 9), segments, groups, seated, terms, given, out)
+        couples: dict[int, bytes] = {}
+        step = max(_PAIRS_PER_TASK // (LANES * len(given)), 1)
+        _threads.run(
+            lambda first, last: couples.update({first: work.blocks(first, last)}),
+            _threads.ranges(len(seated) // LANES, step),
+            self.threads,
+            label="estimating the mesh's error",
+        )
+        raise_on_failure(table for terms in self.terms for term in terms for table in term.tables)
+        places = np.empty(len(given), np.intp)
+        places[seated] = np.arange(len(seated))
+        joined = b"".join(couples[first] for first in sorted(couples))
+        return out[places[targets]], np.frombuffer(joined, np.uint8)
+
+    @property
+    def scale(self) -> complex:
+        """From the kernels' integrals to ohms."""
+        return -1j * self._ohms
 
     @cached_property
     def terms(self) -> list[list[Term]]:

@@ -171,6 +171,12 @@ class Loading:
         rows, columns, values = map(np.concatenate, zip(*found, strict=True))
         return csr_array((values, (rows, columns)), shape=2 * (self._basis.mesh.unknowns,))
 
+    def drops(self, coefficients: Complexes) -> Complexes:
+        """Across each lumped load, as (row, load), for rows of coefficients in the solvers' units."""
+        if self._means is None:
+            return np.zeros((len(coefficients), 0), complex)
+        return (self._means @ coefficients.T).T * self._lumped
+
     def power(self, coefficients: Complexes) -> float:
         watts, mesh = 0.0, self._basis.mesh
         coefficients = np.asarray(coefficients / mesh.units, complex)

@@ -45,9 +45,9 @@ class Problem:
         groups = self.mesh.groups
         return Form(self.regions, groups, self.accuracy, count, extracted_only=extracted_only)
 
-    def triangle(self) -> Complexes:
+    def triangle(self, form: Form | None = None) -> Complexes:
         """The whole matrix with its loads, in the solvers' units."""
-        return self.loading.add_to(self.form().symmetric(space.whole(self.basis)))
+        return self.loading.add_to((form or self.form()).symmetric(space.whole(self.basis)))
 
     def in_si(self, matrix: Complexes) -> Complexes:
         """A square matrix from the solvers' units, in place."""

@@ -12,7 +12,6 @@ from .discretisation import Discretisation
 from .elements import Samples
 from .geometry import SheetGap
 from .loops import small_bodies
-from .sheets.functions import error as sheet_error
 from .wires import error as wire_error
 from .wires.basis import Sinusoids
 from .wires.gaps import PlacedGap
@@ -60,37 +59,30 @@ class Basis:
             widened[mesh.is_magnetic[count:]] = stack.heights != (0,)
             yield count, self.sinusoids.sample(k[count:], widened)
 
-    def errors(self, cases: Complexes) -> tuple[Floats, Floats]:
-        """For rows of coefficients, the mesh's error in Z I², as each segment's and the sheets'.
+    def errors(self, cases: Complexes) -> Floats:
+        """For rows of coefficients, each segment's share of the error in Z I².
 
         For magnetic currents it is the error in Y V², whose kernels are 4ε/η₀² times as large.
         """
         mesh, count = self.mesh, len(self.triangles)
-        pieces = np.array([mesh.functions.spread(case, mesh.elements) for case in cases])
-        eps = self.stack.around(mesh.centres[:, 2])
-        factor = ETA0 / (4 * np.pi * self.stack.k0)
+        if not len(mesh.segments):
+            return np.zeros((len(cases), 0))
+        pieces = np.array(
+            [mesh.functions.spread(case, mesh.elements)[count:, :2] for case in cases]
+        )
         if mesh.is_magnetic.any():
-            local = self.sinusoids.eps if len(mesh.segments) else eps
-            pieces[:, mesh.is_magnetic] *= 2 * float(np.abs(local).max()) ** 0.5 / ETA0
-        of_wires: Floats = np.zeros((len(cases), 0))
-        of_sheets: Floats = np.zeros(len(cases))
-        if len(mesh.segments):
-            spared = [
-                half
-                for gap in mesh.geometry.wire_gaps
-                if not gap.width
-                for half, mean in zip(*self.sinusoids.gap_means(gap), strict=True)
-                if abs(mean) > 0.999
-            ]
-            of_wires = wire_error.errors(
-                self.sinusoids, mesh.halves, pieces[:, count:, :2], eps[count:], np.array(spared)
-            )
-        if count:
-            films = np.abs(self.films) / factor
-            of_sheets = sheet_error.errors(
-                self.triangles, pieces[:, :count], eps, self.stack.k0, films
-            )
-        return factor * of_wires, factor * of_sheets
+            dual = 2 * float(np.abs(self.sinusoids.eps).max()) ** 0.5 / ETA0
+            pieces[:, mesh.is_magnetic[count:]] *= dual
+        spared = [
+            half
+            for gap in mesh.geometry.wire_gaps
+            if not gap.width
+            for half, mean in zip(*self.sinusoids.gap_means(gap), strict=True)
+            if abs(mean) > 0.999
+        ]
+        eps = self.stack.around(mesh.centres[count:, 2])
+        found = wire_error.errors(self.sinusoids, mesh.halves, pieces, eps, np.array(spared))
+        return ETA0 / (4 * np.pi * self.stack.k0) * found
 
     def gap_means(self, gaps: Sequence[PlacedGap | SheetGap]) -> csr_array:
         """Each function's mean over each gap: a volt's excitation, and the current's weight."""

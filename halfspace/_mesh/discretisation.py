@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,10 +18,16 @@ from .geometry import Geometry
 from .groups import Bounds, Lanes, along_a_curve, grouped
 from .regions import Current
 from .sheets.functions.rwg import Triangles
-from .sheets.triangulation import Triangulation
+from .sheets.triangulation import START, Density, Triangulation
 from .wires.segments import Segments, place_nodes
 
-CELLS_PER_WAVELENGTH = 12
+
+class Cuts(NamedTuple):
+    """The `errors` of the triangles' sides, the `share` of them to cut, and the unknowns to `spare`."""
+
+    errors: Floats
+    share: float
+    spare: float = 1e9
 
 
 @dataclass(frozen=True)
@@ -41,13 +47,13 @@ class Discretisation:
         geometry: Geometry,
         nodes: list[list[float]],
         triangulation: Triangulation | None,
-        sheet_refine: float,
+        density: Density,
         warnings: list[str],
     ) -> None:
         self.geometry, self._wire_warnings = geometry, warnings
         of_sheets = [] if triangulation is None else triangulation.warnings
         self.warnings = (*geometry.warnings, *warnings, *of_sheets)
-        self.triangulation, self.sheet_refine = triangulation, sheet_refine
+        self.triangulation, self.density = triangulation, density
         self.triangles = triangles = Triangles(triangulation)
         self.segments = segments = Segments(
             geometry.topology, geometry.stack, nodes, triangles.joint_points
@@ -68,19 +74,25 @@ class Discretisation:
         self.first_unknowns = self.unknowns
 
     @staticmethod
-    def of(geometry: Geometry, refine: float) -> "Discretisation":
-        nodes, warnings = place_nodes(geometry.topology, geometry.wire_gaps, geometry.stack, refine)
-        triangulation = _triangulate(geometry, refine)
-        return Discretisation(geometry, nodes, triangulation, refine, warnings)
+    def of(geometry: Geometry, refine: float | None) -> "Discretisation":
+        """With no `refine`, it is one to be refined where it needs."""
+        stack, density = geometry.stack, START if refine is None else Density.of(refine)
+        nodes, warnings = place_nodes(geometry.topology, geometry.wire_gaps, stack, refine or 1)
+        return Discretisation(geometry, nodes, _triangulate(geometry, density), density, warnings)
 
-    def refined(self, splits: Indices, sheet_refine: float) -> "Discretisation":
-        """With each segment cut into `splits`, and the sheets meshed at another density."""
-        triangulation = self.triangulation
-        if sheet_refine != self.sheet_refine:
-            triangulation = _triangulate(self.geometry, sheet_refine)
+    def refined(self, splits: Indices, sheets: Cuts | Density | None = None) -> "Discretisation":
+        """With each segment cut into `splits`, and the sheets' edges cut or the sheets meshed anew."""
+        geometry, triangulation, density = self.geometry, self.triangulation, self.density
+        if isinstance(sheets, Density):
+            triangulation, density = _triangulate(geometry, sheets), sheets
+        elif sheets is not None:
+            from .sheets.triangulate.finer import refined
+
+            assert geometry.arrangement is not None
+            assert triangulation is not None
+            triangulation = refined(geometry.arrangement, triangulation, *sheets)
         nodes = self.segments.split(splits)
-        warnings = self._wire_warnings
-        finer = Discretisation(self.geometry, nodes, triangulation, sheet_refine, warnings)
+        finer = Discretisation(geometry, nodes, triangulation, density, self._wire_warnings)
         finer.first_unknowns = self.first_unknowns
         return finer
 
@@ -212,24 +224,10 @@ class Discretisation:
         return max(self.geometry.topology.extent, float(np.linalg.norm(sheets)))
 
 
-def _triangulate(geometry: Geometry, refine: float) -> Triangulation | None:
+def _triangulate(geometry: Geometry, density: Density) -> Triangulation | None:
     if geometry.arrangement is None:
         return None
     from .sheets.triangulate.whole import triangulated
 
-    return triangulated(geometry.arrangement, partial(_cell_size, geometry), refine)
-
-
-def _cell_size(geometry: Geometry, height: float) -> float:
-    """A sheet's wave is taken to be that of a strip about a cell wide."""
-    stack = geometry.stack
-    # But the field of a sheet beside a good conductor stays in the gap between them.
-    widest = [
-        gap / 2
-        for n, eps in enumerate(stack.eps)
-        if -eps.imag > eps.real
-        and (gap := max(height - stack.top(n), stack.bottom(n) - height)) > 0
-    ]
-    radius = 0.01 * guided.wavelength(stack, height, min([1e-3 / stack.k0, *widest]))
-    radius = min([radius, *widest])
-    return guided.cell_size(stack, height, radius, CELLS_PER_WAVELENGTH)
+    size_at = partial(guided.sheet_cell, geometry.stack, adapts=density.adapts)
+    return triangulated(geometry.arrangement, size_at, density)

@@ -19,6 +19,9 @@ from .wires.topology import Topology
 if TYPE_CHECKING:
     from .sheets.arrange.arrangement import Arrangement
 
+# In radians, across its diagonal.
+_SMALL_PATCH = 1.537
+
 
 @dataclass(frozen=True)
 class SheetGap:
@@ -83,8 +86,11 @@ class Geometry:
             _require_clear_of_conductors(sheet, self.stack)
         from .sheets.arrange.arrangement import Arrangement
 
+        small = _SMALL_PATCH / (self.stack.k0 * max(map(abs, self.stack.materials)) ** 0.5)
+        if self.stack.eps[0] == 1 and min(s.vertices[:, 2].min() for s in parts.sheets) > 0:
+            small = _SMALL_PATCH / self.stack.k0
         gaps = [(gap, placed.name) for gap, placed in self._bands.items()]
-        arrangement = Arrangement(parts, gaps, self.stack.heights, self.stack.conductors)
+        arrangement = Arrangement(parts, gaps, self.stack.heights, self.stack.conductors, small)
         self.warnings += [*arrangement.warnings, *_standing_on_soil(parts, self.stack)]
         for number, joint in enumerate(arrangement.joints):
             self.topology.attach(number, joint.wire, joint.distance)

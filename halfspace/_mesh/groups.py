@@ -12,7 +12,7 @@ from .functions import Functions
 # Level elements at one height get a table in ρ alone, if there are enough to repay it.
 _LEVEL_ELEMENTS = 48
 _MOST_LEVELS = 4
-_LANES = 8
+LANES = 8
 # These put two zeros between each bit of a number and the next.
 _SPREAD_BITS = (
     (32, 0x1F00000000FFFF),
@@ -86,10 +86,10 @@ class Lanes:
         edges = used.searchsorted(edges)
         counts = edges[1:] - edges[:-1]
         blocks = np.zeros(len(edges), np.intp)
-        blocks[1:] = (-(-counts // _LANES)).cumsum()
-        seats = np.arange(len(used)) + (_LANES * blocks - edges)[:-1].repeat(counts)
+        blocks[1:] = (-(-counts // LANES)).cumsum()
+        seats = np.arange(len(used)) + (LANES * blocks - edges)[:-1].repeat(counts)
         # The seats that pad a group repeat its last element.
-        filled = used[seats.searchsorted(np.arange(_LANES * blocks[-1]), "right") - 1]
+        filled = used[seats.searchsorted(np.arange(LANES * blocks[-1]), "right") - 1]
         pieces = 3 * seats[used.searchsorted(ranks)] + functions.pieces % 3
         return Lanes(
             in_order[filled], blocks, Functions(functions.first, pieces, functions.weights)

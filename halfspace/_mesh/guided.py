@@ -7,6 +7,10 @@ from itertools import pairwise
 from .._model.parts import Jacket, jacket_permittivity
 from .._model.stack import Stack
 
+CELLS_PER_WAVELENGTH = 12
+# The radians of the wave outside a jacket that the rules of quadrature can follow along a segment.
+_LONGEST_PHASE = 4
+
 
 @lru_cache(256)
 def effective_permittivity(
@@ -44,8 +48,9 @@ def effective_permittivity(
     return math.log(reach / radius) / (elastance + math.log(reach / inner) * 2 / sum(sides))
 
 
-def wavelength(stack: Stack, height: float, radius: float) -> float:
-    return 2 * math.pi / (stack.k0 * math.sqrt(abs(effective_permittivity(stack, height, radius))))
+def wavelength(stack: Stack, height: float, radius: float, jacket: Jacket | None = None) -> float:
+    eps = effective_permittivity(stack, height, radius, jacket)
+    return 2 * math.pi / (stack.k0 * math.sqrt(abs(eps)))
 
 
 def shortest_wavelength(stack: Stack, lowest: float, highest: float, radius: float) -> float:
@@ -55,8 +60,39 @@ def shortest_wavelength(stack: Stack, lowest: float, highest: float, radius: flo
     return min(wavelength(stack, height, radius) for height in heights)
 
 
-def cell_size(stack: Stack, height: float, radius: float, per_wavelength: float) -> float:
+def cell_size(stack: Stack, height: float, radius: float, jacket: Jacket | None = None) -> float:
     """The elements follow a wave's phase but not its decay, so loss needs more of them."""
-    eps = effective_permittivity(stack, height, radius)
-    density = per_wavelength * (1 + 1.5 * abs(eps.imag / eps))
-    return 2 * math.pi / (stack.k0 * math.sqrt(abs(eps)) * density)
+    eps = effective_permittivity(stack, height, radius, jacket)
+    density = CELLS_PER_WAVELENGTH * (1 + 1.5 * abs(eps.imag / eps))
+    size = 2 * math.pi / (stack.k0 * math.sqrt(abs(eps)) * density)
+    return (
+        size
+        if jacket is None
+        else min(size, _LONGEST_PHASE * wavelength(stack, height, jacket.radius) / math.tau)
+    )
+
+
+def sheet_cell(stack: Stack, height: float, adapts: bool) -> float:
+    """A sheet's wave is taken to be that of a strip about a cell wide."""
+    # But the field of a sheet beside a good conductor stays in the gap between them.
+    widest = [
+        gap / 2
+        for n, eps in enumerate(stack.eps)
+        if -eps.imag > eps.real
+        and (gap := max(height - stack.top(n), stack.bottom(n) - height)) > 0
+    ]
+    radius = min([0.01 * wavelength(stack, height, min([1e-3 / stack.k0, *widest])), *widest])
+    if height not in stack.interfaces:
+        return cell_size(stack, height, radius)
+    # The wave in a lossy material dies away from the edges, and leaves that on the other side.
+    above = stack.heights.index(height)
+    light, dense = sorted(stack.eps[above : above + 2], key=abs)
+    size = (
+        cell_size(stack, height, radius)
+        if -light.imag > 0.2 * light.real
+        else wavelength(stack, height, radius) / CELLS_PER_WAVELENGTH
+    )
+    if adapts and -dense.imag > 0.2 * dense.real > 0.2 * light.real > -light.imag:
+        by_light = math.tau / (CELLS_PER_WAVELENGTH * abs(light) ** 0.5)
+        return max(size, min(by_light, 1.5 / abs(dense) ** 0.5) / stack.k0)
+    return size

@@ -70,6 +70,11 @@ class Refined(Mesh):
         self._elements = elements
 
 
+def first_mesh(parts: Parts, medium: Medium, frequency: float) -> Mesh:
+    """One that is to be refined where it needs, and so may be coarse."""
+    return Refined(Discretisation.of(Geometry(parts, media.checked(medium), frequency), None))
+
+
 def elements_of(mesh: Mesh) -> Discretisation:
     return mesh._elements  # noqa: SLF001
 

@@ -1,5 +1,6 @@
 """What a mesh's symmetries do to its elements and to its functions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.sparse import csr_array
 from .._support.arguments import Floats, Indices
 from .._support.lazy import once_for_each
 from .discretisation import Discretisation
-from .symmetry import Reflection, candidates, matching
+from .symmetry import SLANT, Reflection, candidates, is_independent, matching
 
 # Values that differ by more than this share are not equal but for rounding.
 _EQUAL = 1e-7
@@ -123,3 +124,42 @@ def _on_functions(mesh: Discretisation, pieces: Indices, signs: Floats) -> csr_a
     if np.abs(np.bincount(rows, values * before[columns], size) - after).max() > 1e-6:
         return None
     return csr_array((values, (rows, columns)), shape=(size, size))
+
+
+def products_of(generators: list[Operation]) -> list[Operation]:
+    """All but the identity. Product n − 1 has the generators whose bits are set in n."""
+    products: list[Operation] = []
+    for generator in generators:
+        products += [generator, *(product.then(generator) for product in products)]
+    return products
+
+
+def is_foremost(mesh: Discretisation, products: list[Operation]) -> np.ndarray:
+    """One element in each orbit, all on one side, so that few functions reach beyond them."""
+    offsets = mesh.centres - products[0].reflection.centre
+    rank = (offsets @ SLANT).argsort().argsort()
+    return rank >= np.max([rank[product.elements] for product in products], axis=0)
+
+
+def generators(mesh: Discretisation, suits: Callable[[Operation], bool]) -> list[Operation]:
+    """Operations that suit, commute, and are not products of one another."""
+    of_mesh, found = symmetries_of(mesh), list[Operation]()
+    for n, reflection in enumerate(of_mesh.candidates):
+        if not is_independent(reflection, [known.reflection for known in found]):
+            continue
+        operation = of_mesh.operation(n)
+        if (
+            operation is not None
+            and not any(
+                (operation.elements == known.elements).all() for known in products_of(found)
+            )
+            and suits(operation)
+        ):
+            found.append(operation)
+    return found
+
+
+@once_for_each
+def generators_of(mesh: Discretisation) -> list[Operation]:
+    """Of the elements alone, whatever their loads."""
+    return generators(mesh, lambda operation: True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -143,6 +143,7 @@ class Antenna:
         *,
         conductivity: float | None = None,
         thickness: float | None = None,
+        max_cell: float | None = None,
         name: str | None = None,
     ) -> int:
         """Add a flat polygon of metal, in any plane, and return its number.
@@ -150,10 +151,13 @@ class Antenna:
         Points (x, y) lie in z = 0. Sheets that overlap in a plane unite, and sheets that meet along
         a line join. `sheet_impedance` is in Ω per square, fixed or a function of frequency.
         `conductivity` is in S/m; without a `thickness` the metal is many skin depths thick.
+        `max_cell` is the longest that its triangles may be, in place of the wavelength's rule.
         """
         label = f"sheet {len(self._draft.sheets)}" if name is None else str(name)
         sheet = _sheets.polygon(outline, holes, label)
-        return self._add(_sheets.with_loss(sheet, sheet_impedance, conductivity, thickness))
+        return self._add(
+            _sheets.with_options(sheet, sheet_impedance, conductivity, thickness, max_cell)
+        )
 
     def add_surface(
         self,
@@ -163,16 +167,19 @@ class Antenna:
         *,
         conductivity: float | None = None,
         thickness: float | None = None,
+        max_cell: float | None = None,
         name: str | None = None,
     ) -> int:
         """Add a triangulated surface, open or closed, and return its number among the sheets.
 
-        Each row of `triangles` numbers three `vertices`. It is solved on these triangles, until
-        `refine` splits them. The options are those of `add_sheet`.
+        Each row of `triangles` numbers three `vertices`. The mesh starts from these triangles,
+        and only ever cuts them. The options are those of `add_sheet`.
         """
         label = f"sheet {len(self._draft.sheets)}" if name is None else str(name)
         sheet = _sheets.surface(vertices, triangles, label)
-        return self._add(_sheets.with_loss(sheet, sheet_impedance, conductivity, thickness))
+        return self._add(
+            _sheets.with_options(sheet, sheet_impedance, conductivity, thickness, max_cell)
+        )
 
     def _add(self, sheet: Sheet) -> int:
         self._draft.sheets.append(transforms.opening(sheet) if self._draft.slots else sheet)
@@ -345,6 +352,11 @@ def add_from_deck(antenna: Antenna, points: ArrayLike, rules: DeckRules, **optio
     """As `add_wire`, with NEC's conventions."""
     number = antenna.add_wire(points, **options)
     _draft_of(antenna).wires[number].deck = rules
+
+
+def add_patch(antenna: Antenna, corners: ArrayLike, name: str) -> None:
+    """As `add_sheet`, for a patch of a deck."""
+    _draft_of(antenna).sheets.append(replace(_sheets.polygon(corners, (), name), _is_patch=True))
 
 
 def admittance_matrix(y: ArrayLike) -> check.Complexes:

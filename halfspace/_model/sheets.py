@@ -32,9 +32,12 @@ class Sheet:
     sheet_impedance: complex | Callable[[float], complex] = 0j
     conductivity: float | None = None
     thickness: float | None = None
+    max_cell: float | None = None
     # Where each hole starts in `vertices`.
     _hole_starts: tuple[int, ...] = field(default=(), repr=False)
     _closed: bool = field(default=False, repr=False)
+    # One of a deck's patches, which if small is a cell in itself.
+    _is_patch: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         for array in (self.vertices, self.triangles):
@@ -84,7 +87,7 @@ def metal_of(sheet: Sheet) -> tuple[object, ...]:
 def shape_of(sheet: Sheet) -> tuple[object, ...]:
     """Equal for sheets of the same geometry."""
     triangles = None if sheet.triangles is None else sheet.triangles.tobytes()
-    return sheet.vertices.tobytes(), triangles, *map(len, sheet.holes)
+    return sheet.vertices.tobytes(), triangles, sheet.max_cell, *map(len, sheet.holes)
 
 
 def tolerance_of(points: Floats) -> float:
@@ -226,7 +229,15 @@ def surface(vertices: Any, triangles: Any, name: str) -> Sheet:
     return Sheet(name=name, vertices=points, triangles=numbers.astype(np.intp), _closed=closed)
 
 
-def with_loss(sheet: Sheet, impedance: Any, conductivity: Any, thickness: Any) -> Sheet:
+def is_patch(sheet: Sheet) -> bool:
+    return sheet._is_patch  # noqa: SLF001
+
+
+def with_options(
+    sheet: Sheet, impedance: Any, conductivity: Any, thickness: Any, max_cell: Any
+) -> Sheet:
+    if max_cell is not None:
+        max_cell = check.positive(max_cell, f"max_cell= of {sheet.name}")
     if not callable(impedance):
         impedance = check.phasor(impedance, f"the sheet impedance of {sheet.name}")
     if conductivity is not None:
@@ -238,4 +249,10 @@ def with_loss(sheet: Sheet, impedance: Any, conductivity: Any, thickness: Any) -
                 f"thickness= of {sheet.name} only sets its loss, so it needs conductivity=; for a "
                 "thick body, give its faces"
             )
-    return replace(sheet, sheet_impedance=impedance, conductivity=conductivity, thickness=thickness)
+    return replace(
+        sheet,
+        sheet_impedance=impedance,
+        conductivity=conductivity,
+        thickness=thickness,
+        max_cell=max_cell,
+    )

@@ -1,67 +1,180 @@
-"""The mesh's error in the port impedances."""
+"""The mesh's error in what users read: impedances, S-parameters and efficiency."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .._equations.factors import Factors
+from .._equations.circuit import Circuit, stated_drive
+from .._equations.form import Form
 from .._equations.problem import Problem
-from .._equations.result import FEW_TERMINALS, Result
+from .._equations.result import Result
+from .._equations.terminals import Response
+from .._mesh.operations import generators_of
 from .._mesh.wires.error import floor
-from .._support.arguments import Floats
+from .._support.arguments import Complexes, Floats
 from .._support.errors import ModelError
+from .sheet_errors import Cases, SheetErrors, sheet_errors
 
 # Over this error, `check()` fails a mesh and a solve warns of it, unless told otherwise.
 LIMIT = 0.02
 # Under this share of what it would have alone, a port's voltage is as good as zero.
 _LEAST_VOLTAGE = 0.02
+# A coupling under the first is weak, and is drowned if its error is over the second share of it.
+_WEAK, _DROWNED = 0.01, 0.3
+
+
+class Drowned(NamedTuple):
+    """Two ports whose coupling, as |S|, is no more than its own error."""
+
+    ports: tuple[int, int]
+    coupling: float
+    floor: float
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """The relative error that each segment causes, that of the sheets, and the whole.
+    """Relative errors: the `total`, what each segment causes, and the part from the `sheets`.
 
-    What the whole has beyond those is quadrature's, which refining does not lessen.
+    `sides` says where that part is, by triangle. `curves` is from chords, and `loss` is the error in
+    efficiency. What the total has beyond these is quadrature's, which refining does not lessen.
     """
 
-    segments: Floats
-    sheets: float
     total: float
+    segments: Floats
+    sheets: float = 0.0
+    sides: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    curves: float = 0.0
+    loss: float = 0.0
+    drowned: tuple[Drowned, ...] = ()
 
 
-def estimate(problem: Problem, factors: Factors, result: Result) -> Estimate:
-    """For the ports as they are driven and, if there are a few, for each with the others open.
+def cases_of(problem: Problem, result: Result, response: Response | None) -> Cases:
+    """The ports as they are driven, with the idle ones on z0; and then each of several in turn.
 
-    The bilinear form is stationary, so its error over V I is the relative error in Z.
+    Without the `response` of every terminal, there is only the result itself.
     """
-    basis, coefficients, currents = problem.basis, result.coefficients, result.currents
-    voltages = result.voltages[: len(currents)]
-    cases, scales = [coefficients], [float(np.abs(voltages * currents).sum())]
-    if len(currents) > 1 and len(problem.terminals) <= FEW_TERMINALS:
+    ports, circuit = len(result.currents), result.circuit
+    voltages, currents = result.voltages[:, None], result.currents[:, None]
+    coefficients, is_driven = result.coefficients[None], np.ones((ports, 1), bool)
+    if ports > 1 and circuit is not None and response is not None:
         try:
-            ones = np.ones(len(currents), complex)
-            each = factors.circuit.terminated(0 * ones, ones, np.diag(ones))[0]
+            voltages, currents, is_driven = _each_way(problem, circuit)
+            coefficients = voltages.T @ response.per_volt
         except ModelError:
-            each = np.zeros((len(problem.terminals), 0), complex)
-        cases += list(each.T @ factors.response.per_volt)
-        scales += np.abs(each.diagonal()).tolist()
-    of_wires, of_sheets = basis.errors(np.array(cases))
-    scale = np.maximum(scales, 1e-300)
-    whole = of_wires.sum(axis=1) + of_sheets
-    for n, port in enumerate(problem.parts.ports if len(cases) > 1 and whole[0] else ()):
-        if port.current and whole[n + 1]:
-            # A current source's voltage errs by the geometric mean of its own case and the driven
-            # one, which is a large part of it where its neighbours all but cancel it.
-            volts = max(abs(voltages[n]), _LEAST_VOLTAGE * scale[n + 1] * abs(port.current))
-            scale[0] = min(scale[0], volts * math.sqrt(whole[0] / whole[n + 1]))
-    of_wires, of_sheets = of_wires / scale[:, None], of_sheets / scale
-    count = len(basis.triangles)
-    on_metal = basis.amperes(coefficients)[1] * ~basis.mesh.is_magnetic[count:, None]
-    whole[0] += floor(basis.sinusoids, on_metal, basis.mesh.extent)
-    total = float((whole / scale).max())
-    segments = of_wires.max(axis=0)
-    # A segment is refined with its images, so that the finer mesh is as symmetric.
-    for operation in problem.symmetries:
+            pass
+    drives = voltages
+    if circuit is not None and problem.terminals.is_parallel.any():
+        drives = np.where(
+            problem.terminals.is_parallel[:, None], circuit.admittances @ voltages, voltages
+        )
+    return Cases(coefficients, drives.T, voltages[:ports].T, currents.T, is_driven.T)
+
+
+def _each_way(problem: Problem, circuit: Circuit) -> tuple[Complexes, Complexes, np.ndarray]:
+    z0, drive = problem.model.settings.z0, stated_drive(problem.parts)
+    ones, is_active = np.ones(len(drive), complex), drive != 0
+    voltages, currents = circuit.terminated(ones, z0 * ones, 2 * math.sqrt(z0) * np.diag(ones))
+    is_driven = np.eye(len(drive), dtype=bool)
+    if is_active.sum() < 2:
+        return voltages, currents, is_driven
+    by_current = np.array([port.current is not None for port in problem.parts.ports]) & is_active
+    own = circuit.terminated(
+        ones * ~by_current, ones * np.where(is_active, by_current, z0), drive[:, None]
+    )
+    return np.hstack([voltages, own[0]]), np.hstack([currents, own[1]]), np.c_[is_driven, is_active]
+
+
+def estimate(
+    problem: Problem, form: Form, cases: Cases, leniency: Floats | float = 1.0
+) -> Estimate:
+    """The bilinear form is stationary, so its error over V I is the relative error in Z.
+
+    Each case's errors in impedance are divided by its `leniency`.
+    """
+    mesh, basis = problem.mesh, problem.basis
+    scales = np.maximum(
+        np.abs(cases.voltages * cases.currents * cases.is_driven).sum(axis=1), 1e-300
+    )
+    of_wires = basis.errors(cases.coefficients)
+    whole, count = of_wires.sum(axis=1), len(mesh.triangles)
+    found = sheet_errors(problem, form, cases) if count else None
+    if found is not None:
+        whole += found.reactions.diagonal() + found.curves
+    if len(scales) > cases.voltages.shape[1]:
+        scales[-1] = min(scales[-1], _scale_of_voltages(problem, cases, whole))
+    scales = scales * leniency
+    if len(mesh.segments):
+        own = int((cases.is_driven @ np.abs(stated_drive(problem.parts))).argmax())
+        on_metal = basis.amperes(cases.coefficients[own])[1] * ~mesh.is_magnetic[count:, None]
+        whole[own] += floor(basis.sinusoids, on_metal, mesh.extent)
+    of_mesh = Estimate(float((whole / scales).max()), (of_wires / scales[:, None]).max(axis=0))
+    if found is not None:
+        of_mesh = _with_sheets(
+            of_mesh, found, cases, scales, np.ones(len(scales)) * leniency, problem
+        )
+    return _symmetrical(problem, of_mesh)
+
+
+def _scale_of_voltages(problem: Problem, cases: Cases, errors: Floats) -> float:
+    """A current source's voltage errs by the geometric mean of its own case and the driven one,
+    which is a large part of it where its neighbours all but cancel it."""
+    least = math.inf
+    for n, port in enumerate(problem.parts.ports):
+        if port.current and errors[n] and errors[-1]:
+            alone = abs(cases.voltages[n, n] / cases.currents[n, n] * port.current)
+            volts = max(abs(cases.voltages[-1, n]), _LEAST_VOLTAGE * alone)
+            least = min(
+                least, volts * abs(cases.currents[n, n]) * math.sqrt(errors[-1] / errors[n])
+            )
+    return least
+
+
+def _with_sheets(
+    of_wires: Estimate,
+    found: SheetErrors,
+    cases: Cases,
+    scales: Floats,
+    leniency: Floats,
+    problem: Problem,
+) -> Estimate:
+    ports, z0 = cases.voltages.shape[1], problem.model.settings.z0
+    errors, drowned = found.reactions.diagonal() / scales, []
+    weights = 1 / scales
+    if len(scales) >= ports > 1:
+        # These cases are waves of one watt, for which S errs by half the reaction.
+        in_s = (
+            found.reactions[:ports, :ports]
+            / 2
+            / np.maximum.outer(leniency, leniency)[:ports, :ports]
+        )
+        np.fill_diagonal(in_s, 0)
+        errors[:ports] = np.maximum(errors[:ports], in_s.max(axis=1))
+        weights[:ports] = np.maximum(
+            weights[:ports], 0.5 / leniency[:ports] * (in_s.max(axis=1) >= errors[:ports])
+        )
+        s = np.abs(cases.voltages - z0 * cases.currents)[:ports] / (2 * math.sqrt(z0))
+        leaks = found.leaks[:ports, :ports] / 2
+        drowned = [
+            Drowned((i, j), float(s[i, j]), float(leaks[i, j]))
+            for i, j in np.argwhere(np.triu((leaks > _DROWNED * s) & (s < _WEAK), 1)).tolist()
+        ]
+    watts = np.abs((cases.voltages * cases.currents.conj() * cases.is_driven).real.sum(axis=1)) / 2
+    watts = np.maximum(watts, 1e-300)
+    loss = float((found.loss / watts).max())
+    sides = np.maximum(found.sides * weights[:, None], found.lossy_sides / watts[:, None]).max(
+        axis=1
+    )
+    sheets, curves = max(float(errors.max()), loss), float((found.curves / scales).max())
+    total = max(of_wires.total, sheets)
+    return Estimate(total, of_wires.segments, sheets, sides, curves, loss, tuple(drowned))
+
+
+def _symmetrical(problem: Problem, found: Estimate) -> Estimate:
+    """Each place is refined with its images, so that the finer mesh is as symmetric."""
+    segments, sides, count = found.segments, found.sides.ravel(), len(found.sides)
+    for operation in generators_of(problem.mesh) if count else problem.symmetries:
         segments = np.maximum(segments, segments[operation.elements[count:] - count])
-    return Estimate(segments, float(of_sheets.max()), total)
+        sides = np.maximum(sides, sides[operation.pieces[: 3 * count]])
+    return replace(found, segments=segments, sides=sides.reshape(-1, 3))

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from .._equations.circuit import Circuit, active_impedances
 from .._equations.factors import Factors
 from .._equations.problem import Problem
-from .._equations.result import Result
+from .._equations.result import FEW_TERMINALS, Result
 from .._fields.currents import Distribution
 from .._fields.power import Flow
 from .._fields.values import FarField
 from .._model.media import Medium
 from .._support.arguments import Complexes
 from .._support.lazy import cached_property
-from .estimate import Estimate, estimate
+from .estimate import Estimate, cases_of, estimate
 from .lobe import Sky
 from .pattern import sky_of
 
@@ -65,7 +65,12 @@ class Solved:
 
     @cached_property
     def error(self) -> Estimate:
-        return self.known_error or estimate(self.problem, self.factors, self.result)
+        if self.known_error is not None:
+            return self.known_error
+        ports, terminals = len(self.result.currents), len(self.problem.terminals)
+        response = self.factors.response if 1 < ports <= terminals <= FEW_TERMINALS else None
+        result = replace(self.result, circuit=self.circuit) if response else self.result
+        return estimate(self.problem, self.factors.form, cases_of(self.problem, result, response))
 
     @property
     def sky(self) -> Sky:

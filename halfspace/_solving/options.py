@@ -2,7 +2,7 @@
 
 from .._equations.circuit import stated_drive
 from .._equations.model import Model, Settings
-from .._mesh.mesh import Mesh, suits
+from .._mesh.mesh import Mesh, first_mesh, suits
 from .._model import media
 from .._model.antenna import Antenna, parts_of
 from .._model.media import Medium
@@ -51,14 +51,19 @@ def checked_model(
     method: str | None = None,
     needs_source: bool = True,
 ) -> Model:
-    """On its first mesh, which serves up to the frequency `highest`."""
+    """On its first mesh, which serves up to the frequency `highest`.
+
+    Without a source there is no estimate to refine by, so that mesh is the usual one.
+    """
     if not isinstance(antenna, Antenna):
         raise ModelError(f"the first argument must be an hs.Antenna, not {antenna!r}")
     parts, is_fixed = parts_of(antenna), refine is not None or mesh is not None
     if needs_source:
         require_source(parts)
     settings = checked_settings(z0, basis, table_rtol, threads, method, mesh_rtol, is_fixed)
-    if mesh is None:
+    if not is_fixed and needs_source:
+        mesh = first_mesh(parts, medium, highest)
+    elif mesh is None:
         mesh = Mesh(antenna, medium, highest, refine=1 if refine is None else refine)
     elif refine not in (None, 1):
         raise ModelError("give either refine= or mesh=; hs.Mesh takes refine= itself")

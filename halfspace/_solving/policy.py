@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._equations.model import Model
+from .._mesh.discretisation import Cuts
+from .._mesh.sheets.triangulation import Density
 from .._mesh.wires.error import singular
 from .._results.estimate import LIMIT, Estimate
 from .._support.arguments import Floats, Indices
 
 # What a mesh of wires is refined to: half of what is warned of.
 _TARGET = LIMIT / 2
-# Sheets start with an error near this, and halving it makes their solve eight times as long.
-_SHEETS_TARGET, _SHEETS_LIMIT = 0.02, 0.03
+# And one with sheets, for which a third of the error costs several times as long.
+_SHEETS_TARGET = 0.015
 # A mesh that the user or a deck states is left in peace up to this error.
 _STATED_LIMIT = 0.05
 # A finer mesh aims this far under its target, so that one more round is enough.
@@ -22,17 +24,18 @@ _MARGIN = 0.6
 _WORTHWHILE = 0.3
 # Beside sheets, segments are cheap, so wires get no more than this share of what is allowed.
 _WIRES_SHARE = 0.15
-# The sheets' error falls as about their density to the power of −5/3. One round goes only so far.
-_DENSITY_POWER, _MOST_DENSITY, _MOST_SPLITS = 0.6, 2.5, 12
-# A smaller change of density hardly changes the sheets' mesh.
-LEAST_DENSITY = 1.1
+_MOST_SPLITS = 12
+# Cutting edges takes away this share of their error, and a round cuts between these shares of all.
+_MENDED, _LEAST_SHARE, _MOST_SHARE = 0.85, 0.35, 0.75
+# Chords are made shorter if they cause over the first share of the target, until it is the second.
+_CURVES_LIMIT, _CURVES_AIM, _MOST_CHORDS = 0.4, 0.15, 3
 
 
 class Finer(NamedTuple):
-    """Into how many each segment is cut, and the factor on the sheets' density."""
+    """Into how many each segment is cut; and the sheets' edges to cut, or their new density."""
 
     splits: Indices
-    density: float
+    sheets: Cuts | Density | None
 
 
 def limit(model: Model) -> float:
@@ -41,9 +44,7 @@ def limit(model: Model) -> float:
     if settings.mesh_rtol is not None:
         return settings.mesh_rtol
     stated = settings.is_fixed or any(wire.segments for wire in parts.wires)
-    if stated or any(sheet.triangles is not None for sheet in parts.sheets):
-        return _STATED_LIMIT
-    return _SHEETS_LIMIT if parts.sheets else LIMIT
+    return _STATED_LIMIT if stated else LIMIT
 
 
 def plan(model: Model, found: Estimate, has_begun: bool) -> Finer | None:
@@ -58,24 +59,31 @@ def plan(model: Model, found: Estimate, has_begun: bool) -> Finer | None:
     free = np.array([w.segments is None or w.deck is not None for w in parts.wires], bool)
     is_singular, most = singular(mesh.segments, mesh.halves)
     errors = found.segments * (free[mesh.segments.wire] & (most > 1))
-    own = rtol is None and any(sheet.triangles is not None for sheet in parts.sheets)
-    of_wires, of_sheets = float(errors.sum()), 0.0 if own else found.sheets
+    if found.curves > _CURVES_LIMIT * target and mesh.density.curves < _MOST_CHORDS**2:
+        # Their error goes as the cube of their length.
+        more = min((found.curves / (_CURVES_AIM * target)) ** (1 / 3), _MOST_CHORDS)
+        curves = mesh.density.curves * 2 ** (math.ceil(3 * math.log2(more)) / 3)
+        return Finer(np.ones(len(errors), np.intp), mesh.density._replace(curves=curves))
+    of_wires, of_sheets = float(errors.sum()), found.sheets
     if of_wires + of_sheets < _WORTHWHILE * found.total:
         return None
     # What is left of the target goes to each by its share.
     room = max(_MARGIN * target - (found.total - of_wires - of_sheets), _MARGIN / 2 * target)
     wire_room = room * min(of_wires / (of_wires + of_sheets), _WIRES_SHARE if of_sheets else 1)
     splits = np.minimum(_splits(errors, is_singular, max(wire_room, 1e-300)), most)
-    density = min(max(of_sheets / (room - wire_room or room), 1) ** _DENSITY_POWER, _MOST_DENSITY)
-    return Finer(splits, density if density > LEAST_DENSITY else 1)
+    needed = (1 - (room - wire_room) / of_sheets) / _MENDED if of_sheets else 0
+    share = round(20 * min(max(needed, _LEAST_SHARE), _MOST_SHARE)) / 20
+    return Finer(splits, Cuts(found.sides, share) if needed > 0 else None)
 
 
 def envelope(estimates: list[Estimate]) -> Estimate:
     """The worst of each place, so that one mesh serves them all."""
-    segments = np.max([each.segments for each in estimates], axis=0)
-    sheets = max(each.sheets for each in estimates)
-    total = max(float(segments.sum()) + sheets, *(each.total for each in estimates))
-    return Estimate(segments, sheets, total)
+    worst = {
+        name: np.max([getattr(each, name) for each in estimates], axis=0)
+        for name in ("total", "segments", "sheets", "sides", "curves", "loss")
+    }
+    worst["total"] = max(worst["total"], worst["segments"].sum() + worst["sheets"])
+    return Estimate(**worst)
 
 
 def _splits(errors: Floats, is_singular: np.ndarray, room: float) -> Indices:

@@ -11,8 +11,8 @@ Outcome = TypeVar("Outcome")
 # Solves a model. Whenever it has more estimates it yields them all, and may not be resumed.
 Study = Callable[[Model], Generator[list[Estimate], None, Outcome]]
 
-# Each round aims to be the last, so only an error that will not fall takes this many.
-_MOST_MESHES = 8
+# Each round takes away two thirds of the error, so only one that will not fall takes this many.
+_MOST_MESHES = 12
 
 
 def refined(model: Model, study: Study[Outcome]) -> Outcome:
@@ -42,5 +42,5 @@ def _finer(model: Model, estimates: list[Estimate], has_begun: bool) -> Model | 
         return None
     if len(estimates) > 1:
         plan = planned(policy.envelope(estimates)) or plan
-    mesh = model.elements
-    return model.on(mesh.refined(plan.splits, mesh.sheet_refine * plan.density))
+    finer = model.elements.refined(*plan)
+    return model.on(finer) if finer.unknowns != model.elements.unknowns else None

@@ -10,12 +10,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._kernels.algebra import packed
-from ..._mesh import operations, symmetry
+from ..._mesh import operations
 from ..._mesh.basis import Basis
 from ..._mesh.discretisation import Discretisation
 from ..._mesh.functions import Functions
 from ..._mesh.loops import components
-from ..._mesh.operations import Operation
+from ..._mesh.operations import Operation, is_foremost, products_of
 from ..._support.arguments import Complexes, Indices
 from .. import space
 from ..form import Form
@@ -25,28 +25,14 @@ from .dense import DenseFactors
 
 def generators(basis: Basis, loads: csr_array | None) -> list[Operation]:
     """Operations that commute, and leave the elements and all their loads as they are."""
-    of_mesh, count = operations.symmetries_of(basis.mesh), len(basis.triangles)
-    found: list[Operation] = []
-    for n, reflection in enumerate(of_mesh.candidates):
-        if not symmetry.is_independent(reflection, [known.reflection for known in found]):
-            continue
-        operation = of_mesh.operation(n)
-        if (
-            operation is not None
-            and not any((operation.elements == known.elements).all() for known in _products(found))
-            and operations.keeps(operation.elements[count:] - count, basis.sinusoids.k)
+    count = len(basis.triangles)
+    return operations.generators(
+        basis.mesh,
+        lambda operation: (
+            operations.keeps(operation.elements[count:] - count, basis.sinusoids.k)
             and _keeps(operation.functions, loads)
-        ):
-            found.append(operation)
-    return found
-
-
-def _products(generators: list[Operation]) -> list[Operation]:
-    """All but the identity. Product n − 1 has the generators whose bits are set in n."""
-    products: list[Operation] = []
-    for generator in generators:
-        products += [generator, *(product.then(generator) for product in products)]
-    return products
+        ),
+    )
 
 
 def _keeps(functions: csr_array, loads: csr_array | None) -> bool:
@@ -70,7 +56,7 @@ class SymmetricFactors:
         self, form: Form, basis: Basis, loads: csr_array | None, generators: list[Operation]
     ) -> None:
         self._threads, self._loads, mesh = form.threads, loads, basis.mesh
-        products = _products(generators)
+        products = products_of(generators)
         chosen, nodes = _representatives(mesh, products)
         fragments, owners, self._labels = _fragments(mesh, chosen, products)
         self._nodes = nodes[owners]
@@ -143,20 +129,13 @@ class SymmetricFactors:
         return solutions * complex(1 / len(self._parts))
 
 
-def _is_foremost(mesh: Discretisation, products: list[Operation]) -> np.ndarray:
-    """One element in each orbit, all on one side, so that few functions reach beyond them."""
-    offsets = mesh.centres - products[0].reflection.centre
-    rank = (offsets @ symmetry.SLANT).argsort().argsort()
-    return rank >= np.max([rank[product.elements] for product in products], axis=0)
-
-
 def _representatives(mesh: Discretisation, products: list[Operation]) -> tuple[Indices, Indices]:
     """The functions at one node in each orbit, and their nodes. Functions at a junction mix."""
     functions, count = mesh.functions, mesh.unknowns
     pairs = np.flatnonzero(np.diff(functions.first) == 2)
     pieces = functions.pieces[functions.first[pairs, None] + (0, 1)]
     node = components(count + 3 * mesh.elements, pairs.repeat(2), count + pieces.ravel())[:count]
-    foremost = _is_foremost(mesh, products)[functions.pieces // 3]
+    foremost = is_foremost(mesh, products)[functions.pieces // 3]
     inside = np.bincount(node, np.add.reduceat(1.0 * foremost, functions.first[:-1]), count)
     score = inside[node] * count - node
     images = (product.functions for product in products)
@@ -176,7 +155,7 @@ def _fragments(
     functions, order = mesh.functions[chosen], len(products) + 1
     pieces = np.array([functions.pieces, *(p.pieces[functions.pieces] for p in products)])
     signs = np.array([np.ones(pieces.shape[1]), *(p.signs[functions.pieces] for p in products)])
-    lands = _is_foremost(mesh, products)[pieces // 3]
+    lands = is_foremost(mesh, products)[pieces // 3]
     weights = signs * functions.weights / lands.sum(axis=0)
     labels, entries = np.nonzero(lands)
     keys = np.arange(len(chosen)).repeat(np.diff(functions.first))[entries] * order + labels

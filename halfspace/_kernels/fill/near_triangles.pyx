@@ -5,6 +5,7 @@ element is by a rule crowded toward its edges, where the first one's potential h
 """
 
 from libc.math cimport M_PI, asinh, cos, fabs, hypot, sin, sqrt
+from libc.string cimport memset
 
 from halfspace._kernels.fill.sinusoids cimport Shapes, cot_and_csc, sinusoids
 from halfspace._kernels.simd cimport gauss
@@ -15,12 +16,6 @@ from halfspace._kernels.simd.lanes cimport (
 
 cdef enum:
     MOST_RING_POINTS = 12
-
-# Means over both triangles of 1/R, d/R, d′/R and, axis by axis, dd′/R, with d from the centres.
-cdef struct Moments:
-    double plain
-    double first[2][3]
-    double second[3]
 
 
 cdef inline double dot(const double* a, const double* b) noexcept nogil:
@@ -109,14 +104,14 @@ cdef inline void potentials(const Triangle* t, const lanes* at, lanes* out) noex
 
 
 cdef dispatched integrate_pair(const Triangle* outer, const Triangle* inner, double mirror,
-                               double shift, Moments* moments) noexcept nogil:
+                               double shift, int swapped, Moments* moments) noexcept nogil:
     """The outer triangle is cut by its shortest altitude, which suits slivers of any shape."""
-    cdef int longest = outer.longest, part, i, n, first, order
+    cdef int longest = outer.longest, part, i, j, n, first, order
     cdef const double* tip
     cdef const double* apex = outer.corner[(longest + 2) % 3]
     cdef double foot[3]
     cdef double offset[3]
-    cdef lanes sums[10]
+    cdef lanes sums[16]
     cdef lanes d[3]
     cdef lanes at[3]
     cdef lanes found[4]
@@ -128,7 +123,7 @@ cdef dispatched integrate_pair(const Triangle* outer, const Triangle* inner, dou
     offset[2] = mirror * outer.centre[2] + shift - inner.centre[2]
     cdef bint touching = sqrt(dot(offset, offset)) < 1.002 * (outer.radius + inner.radius)
     cdef int across = 5 if touching else 3
-    for n in range(10):
+    for n in range(16):
         sums[n] = splat(0)
     for part in range(2):
         tip = outer.corner[(longest + part) % 3]
@@ -150,15 +145,19 @@ cdef dispatched integrate_pair(const Triangle* outer, const Triangle* inner, dou
                     d[i] = tip[i] + s * (foot[i] - tip[i] + t * (apex[i] - foot[i]))
                     at[i] = offset[i] + d[i] * (mirror if i == 2 else 1.0)
                 potentials(inner, at, found)
-                sums[9] = sums[9] + weight * found[3]
+                sums[15] = sums[15] + weight * found[3]
                 for i in range(3):
-                    sums[i] = sums[i] + weight * d[i] * found[3]
+                    d[i] = weight * d[i]
+                    sums[i] = sums[i] + d[i] * found[3]
                     sums[3 + i] = sums[3 + i] + weight * found[i]
-                    sums[6 + i] = sums[6 + i] + weight * d[i] * found[i]
-    moments.plain = total(sums[9])
+                    for j in range(3):
+                        sums[6 + 3 * i + j] = sums[6 + 3 * i + j] + d[i] * found[j]
+    moments.plain = total(sums[15])
     for i in range(3):
-        moments.first[0][i], moments.first[1][i] = total(sums[i]), total(sums[3 + i])
-        moments.second[i] = total(sums[6 + i])
+        moments.first[swapped][i] = total(sums[i])
+        moments.first[1 - swapped][i] = total(sums[3 + i])
+        for j in range(3):
+            moments.second[i][j] = total(sums[6 + 3 * j + i] if swapped else sums[6 + 3 * i + j])
 
 
 cdef inline bint comes_first(const Triangle* a, const Triangle* b) noexcept nogil:
@@ -171,22 +170,27 @@ cdef inline bint comes_first(const Triangle* a, const Triangle* b) noexcept nogi
             + 0.5698 * (a.centre[2] - b.centre[2])) <= 0
 
 
+cdef void triangle_moments(const Term* term, const Triangle* test, const Triangle* source,
+                           Moments* out) noexcept nogil:
+    if comes_first(test, source):
+        integrate_pair(test, source, term.mirror, -term.mirror * term.shift, False, out)
+    else:
+        integrate_pair(source, test, term.mirror, term.shift, True, out)
+
+
 cdef void static_triangles(const Term* term, const Triangle* test, const Triangle* source,
                            double complex* out) noexcept nogil:
     """Set out[3 × test function + source function] for the term's singular weights over R."""
     cdef Moments m
     cdef double by_axis[3]
-    cdef int a, b, i, swapped = not comes_first(test, source)
-    if swapped:
-        integrate_pair(source, test, term.mirror, term.shift, &m)
-    else:
-        integrate_pair(test, source, term.mirror, -term.mirror * term.shift, &m)
+    cdef int a, b, i
+    triangle_moments(term, test, source, &m)
     for a in range(3):
         for b in range(3):
             for i in range(3):
                 by_axis[i] = (
-                    m.second[i] - test.corner[a][i] * m.first[1 - swapped][i]
-                    - source.corner[b][i] * (m.first[swapped][i] - test.corner[a][i] * m.plain))
+                    m.second[i][i] - test.corner[a][i] * m.first[1][i]
+                    - source.corner[b][i] * (m.first[0][i] - test.corner[a][i] * m.plain))
             out[3 * a + b] = term.singular.charge * m.plain - 0.25 * term.k0 * term.k0 * (
                 term.singular.horizontal * (by_axis[0] + by_axis[1])
                 + term.singular.vertical * by_axis[2])
@@ -224,7 +228,7 @@ cdef inline int ring_for(const Segment* test, const double* start, const double*
 
 
 cdef dispatched integrate_segment(const Term* term, const Segment* test, const Triangle* source,
-                                  double complex* out) noexcept nogil:
+                                  SegmentMoments* out) noexcept nogil:
     """s = foot ± b sinh u spreads out the peak where the segment passes the triangle."""
     cdef double start[3]
     cdef double tangent[3]
@@ -232,11 +236,11 @@ cdef dispatched integrate_segment(const Term* term, const Segment* test, const T
     cdef double ring[MOST_RING_POINTS][3]
     cdef lanes found[4]
     cdef lanes each[4]
-    cdef lanes grown, along, horizontal, vertical
+    cdef lanes grown, along
     cdef Shapes shapes
     cdef clanes whole = cot_and_csc(splat(test.k * test.length))
     cdef double span, foot, scale = 0
-    cdef int a, b, i, n, side, first, count
+    cdef int a, i, n, side, first, count
     for i in range(3):
         start[i], tangent[i] = test.start[i] - source.centre[i], test.tangent[i]
     start[2] = term.mirror * (test.start[2] - term.shift) - source.centre[2]
@@ -246,8 +250,7 @@ cdef dispatched integrate_segment(const Term* term, const Segment* test, const T
         scale = hypot(scale, start[i] + foot * tangent[i])
     scale = larger(scale - source.radius - test.radius, 0.1 * source.radius)
     count = ring_for(test, start, tangent, source, ring)
-    for i in range(6):
-        out[i] = 0
+    memset(out, 0, sizeof(SegmentMoments))
     for side in range(2):
         span = asinh((side * test.length - foot) / scale)
         for first in range(0, 2 * LANES if span != 0 else 0, 8):
@@ -264,19 +267,29 @@ cdef dispatched integrate_segment(const Term* term, const Segment* test, const T
                 potentials(source, at, each)
                 for i in range(4):
                     found[i] = found[i] + each[i] * (1.0 / count)
-            for b in range(3):
-                horizontal = (test.tangent[0] * (found[0] - source.corner[b][0] * found[3])
-                              + test.tangent[1] * (found[1] - source.corner[b][1] * found[3]))
-                vertical = test.tangent[2] * (found[2] - source.corner[b][2] * found[3])
-                for a in range(2):
-                    out[3 * a + b] += (
-                        term.singular.charge * total(shapes.slope[a] * found[3])
-                        - 0.5 * term.k0 * term.k0 * (
-                            term.singular.horizontal * total(shapes.value[a] * horizontal)
-                            + term.singular.vertical * total(shapes.value[a] * vertical)))
+            for a in range(2):
+                for i in range(4):
+                    out.by_value[a][i] += total(shapes.value[a] * found[i])
+                    out.by_slope[a][i] += total(shapes.slope[a] * found[i])
+
+
+cdef void segment_moments(const Term* term, const Segment* test, const Triangle* source,
+                          SegmentMoments* out) noexcept nogil:
+    integrate_segment(term, test, source, out)
 
 
 cdef void static_segment(const Term* term, const Segment* test, const Triangle* source,
                          double complex* out) noexcept nogil:
     """Set out[3 × test half + source function]. R is from the wire's tube."""
-    integrate_segment(term, test, source, out)
+    cdef SegmentMoments m
+    cdef double by_axis[3]
+    cdef int a, b, i
+    integrate_segment(term, test, source, &m)
+    for a in range(2):
+        for b in range(3):
+            for i in range(3):
+                by_axis[i] = test.tangent[i] * (
+                    m.by_value[a][i] - source.corner[b][i] * m.by_value[a][3])
+            out[3 * a + b] = term.singular.charge * m.by_slope[a][3] - 0.5 * term.k0 * term.k0 * (
+                term.singular.horizontal * (by_axis[0] + by_axis[1])
+                + term.singular.vertical * by_axis[2])

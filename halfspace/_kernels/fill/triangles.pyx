@@ -7,31 +7,12 @@ terms then cancel in a loop of current, whichever call computed them.
 from libc.string cimport memset
 
 from halfspace._kernels.fill.near_triangles cimport describe, static_segment, static_triangles
-from halfspace._kernels.fill.sinusoids cimport Shapes, cot_and_csc, sinusoids
 from halfspace._kernels.fill.term cimport Kernels, Points, Term, add_singular, evaluate
 from halfspace._kernels.simd cimport gauss
 from halfspace._kernels.simd.lanes cimport (
-    LANES, add, clamped, clanes, csplat, dispatched, greatest, lane, plus_scaled, scaled,
-    splat, vabs, vmax, vmin, vsqrt, where_negative,
+    LANES, add, clanes, csplat, dispatched, greatest, lane, plus_scaled, scaled, splat, vmax, vmin,
+    vsqrt,
 )
-
-# Pairs are near within this many times the sum of their radii. Beyond the second figure three
-# points serve, and beyond these phases across a radius, six and then twelve. Round figures would
-# tie with uniform meshes.
-cdef double NEAR = 1.303, FAR = 3.01, PHASE_FOR_SIX = 1.003, PHASE_FOR_TWELVE = 2.41
-# Beyond this many radii, widening R by a wire's radius is within 2e-3 of the mean round its tube.
-cdef double TUBE_REACH = 20.0
-
-# A test element at its quadrature points: where they are, from `centre`, and there each function's
-# current and charge times the weight.
-cdef struct Tester:
-    int points, functions
-    double centre[3]
-    double at[12][3]
-    double current[12][3][3]
-    double charge[12][3]
-    double tangent[3]
-    double widening, area
 
 # What a source function gives at a test point: Z = Σ current · vector + charge × scalar.
 cdef struct Potential:
@@ -68,23 +49,6 @@ cdef inline void sample_triangle(const Triangle* t, int points, Tester* out) noe
                 out.charge[n][a] = node[3]
 
 
-cdef inline void sample_segment(const Segment* s, int points, Tester* out) noexcept nogil:
-    cdef Shapes shapes
-    cdef double along
-    cdef int a, i, n
-    out.points, out.functions, out.centre = points, 2, s.start
-    out.tangent, out.widening, out.area = s.tangent, s.radius * s.radius, 0
-    for n in range(points):
-        along = gauss.nodes(points)[n] * s.length
-        sinusoids(&shapes, splat(s.k), cot_and_csc(splat(s.k * s.length)), splat(along),
-                  splat(gauss.weights(points)[n] * s.length))
-        for i in range(3):
-            out.at[n][i] = along * s.tangent[i]
-            for a in range(2):
-                out.current[n][a][i] = lane(shapes.value[a], 0) * s.tangent[i]
-                out.charge[n][a] = lane(shapes.slope[a], 0)
-
-
 cdef inline void gather(const Term* term, const Facets* block, const lanes* d, const double* rule,
                         int points, const Kernels* kernels, int first, bint upright,
                         Potential* out) noexcept nogil:
@@ -118,23 +82,6 @@ cdef inline void gather(const Term* term, const Facets* block, const lanes* d, c
         if upright:
             out[j].vector[2] = plus_scaled(add(moment[2], cross), vertical, -block.corner[j][2])
             out[j].scalar = plus_scaled(add(charge, back_moment), back, -block.corner[j][2])
-
-
-cdef inline lanes round_the_tube(double square, lanes along, lanes inverse_distance) noexcept nogil:
-    """What the mean of 1/R round a ring of radius² `square` has beyond the widened 1/R.
-
-    That mean is 1 over the arithmetic-geometric mean of the least and the greatest distance.
-    """
-    cdef lanes over = inverse_distance * inverse_distance
-    cdef lanes swing = 2.0 * vsqrt(square * over * vmax(1.0 - (square + along * along) * over,
-                                                        splat(0)))
-    cdef lanes a = vsqrt(1.0 + swing), b = vsqrt(vmax(1.0 - swing, splat(1e-4))), mean
-    cdef int n
-    for n in range(3):
-        mean = 0.5 * (a + b)
-        a, b = mean, vsqrt(a * b)
-    over = over * (square * TUBE_REACH * TUBE_REACH)
-    return (splat(2) / (a + b) - 1.0) * inverse_distance * clamped(1.0 - splat(1) / (over * over))
 
 
 cdef inline void by_rule(const Term* term, const Tester* test, const Facets* block, int points,
@@ -193,11 +140,6 @@ cdef inline void by_rule(const Term* term, const Tester* test, const Facets* blo
                             out[n], potential[j].vector[i], splat(test.current[first + m][a][i]))
 
 
-cdef inline lanes where_over(lanes a, lanes b) noexcept nogil:
-    """1 where a exceeds b, and otherwise 0."""
-    return where_negative(b - a, splat(1), splat(0))
-
-
 cdef dispatched each_block(const Triangle* triangle, const Segment* segment, const Sheets* sources,
                            const Row* row) noexcept nogil:
     cdef Tester testers[3]
@@ -207,7 +149,7 @@ cdef dispatched each_block(const Triangle* triangle, const Segment* segment, con
     cdef double middle[3]
     cdef lanes offset[3]
     cdef lanes share[3]
-    cdef lanes flat, apart, reach, phase, near
+    cdef lanes flat, apart, reach, near
     cdef const Facets* block
     cdef const Term* term
     cdef double radius
@@ -235,22 +177,13 @@ cdef dispatched each_block(const Triangle* triangle, const Segment* segment, con
             offset[2] = term.mirror * block.centre[2] + term.shift - middle[2]
             apart = vsqrt(flat + offset[2] * offset[2])
             thick = segment != NULL and greatest(TUBE_REACH * segment.radius + reach - apart) > 0
-            # Beside a much smaller element, a large one needs the room that two of its own would.
-            apart = apart / vmax(reach, 1.5 * vmax(block.radius, splat(radius)))
-            near = where_over(splat(NEAR), apart)
+            near = nearness(apart, block.radius, radius)
             any_near = greatest(near) > 0
             if term.is_shortcut if any_near or thick else term.is_echo:
                 continue
             # An echo keeps the rules of the term before it, to undo what they made of its 1/R.
             if not term.is_echo:
-                phase = (term.fading_along * vmax(vsqrt(flat) - reach, splat(0))
-                         + term.fading_upward * vmax(vabs(offset[2]) - reach, splat(0)))
-                phase = vmax(block.radius, splat(radius)) * where_negative(
-                    7.0 - phase, splat(term.k_slow), splat(term.k_fast))
-                share[2] = where_over(phase, splat(PHASE_FOR_TWELVE))
-                share[1] = vmax(where_over(phase, splat(PHASE_FOR_SIX)),
-                                where_over(splat(FAR), apart)) - share[2]
-                share[0] = 1.0 - share[1] - share[2]
+                choose_rules(term, flat, offset[2], block.radius, radius, share)
             for rule in range(3):
                 if greatest(share[rule]) == 0:
                     continue

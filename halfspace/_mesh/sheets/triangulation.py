@@ -1,8 +1,29 @@
 """What the sheets' mesher gives to the later stages, which need none of its libraries."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..._support.arguments import Floats, Indices
+
+
+class Density(NamedTuple):
+    """How many times finer than usual a mesh is, for its `features`, the `wave` and its `curves`.
+
+    A mesh that `adapts` is only a start, and may cut a user's own triangles.
+    """
+
+    features: float
+    wave: float
+    curves: float
+    adapts: bool = False
+
+    @staticmethod
+    def of(refine: float) -> "Density":
+        return Density(refine, refine, refine)
+
+
+# Just enough for the estimate of the error to be believed.
+START = Density(0.35, 0.55, 0.6, adapts=True)
 
 
 @dataclass(frozen=True)
@@ -23,7 +44,9 @@ class GapBand:
 class Triangulation:
     """One conforming mesh. It has a vertex for each joint and a band for each gap.
 
-    Each triangle has the joint whose rim it is `within`, or −1.
+    Each triangle has the joint whose rim it is `within`, or −1. Each vertex has its `ranks`: 2 on
+    a free edge, 1 on a fold, and otherwise 0. `offsets` are the vertices from the sheets' own origin.
+    Where chords stand for a curve, they act like an edge that is off by the vertices' `roughness`.
     """
 
     vertices: Floats
@@ -32,4 +55,7 @@ class Triangulation:
     joint_vertices: Indices
     within: Indices
     bands: list[GapBand]
+    ranks: Indices
+    offsets: Floats
+    roughness: Floats
     warnings: list[str] = field(default_factory=list)

@@ -15,7 +15,6 @@ from ..._support.lazy import cached_property
 from .. import guided
 from .topology import WireRoute, as_array
 
-SEGMENTS_PER_WAVELENGTH = 12
 # A segment may be longer than the size asked for at a point by this part of its distance from it.
 _GROWTH = 1.0
 # A curve gets this many segments for its turning, if each then turns by an angle in this range.
@@ -56,12 +55,13 @@ class Spacing:
 
     def wavelength(self, route: WireRoute, start: float, stop: float) -> float:
         """The guided wavelength on a stretch that does not cross an interface."""
-        return guided.wavelength(self.stack, route.at((start + stop) / 2)[2], route.wire.radius)
+        height, wire = route.at((start + stop) / 2)[2], route.wire
+        return guided.wavelength(self.stack, height, wire.radius, wire.jacket)
 
     def size(self, route: WireRoute, distance: float, longest: float) -> float:
         """The length of a segment at a place, were there nothing to grade toward."""
-        height, radius = route.at(distance)[2], route.wire.radius
-        return min(guided.cell_size(self.stack, height, radius, SEGMENTS_PER_WAVELENGTH), longest)
+        height, wire = route.at(distance)[2], route.wire
+        return min(guided.cell_size(self.stack, height, wire.radius, wire.jacket), longest)
 
     def shortened(self, route: WireRoute, nodes: list[float]) -> tuple[list[float], float]:
         """Nodes with no segment over a quarter wave, and the longest that was, in wavelengths."""

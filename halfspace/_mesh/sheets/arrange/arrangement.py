@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...._model.parts import Gap, Parts
-from ...._model.sheets import Sheet, metal_of, rings_of, tolerance_of
+from ...._model.sheets import Sheet, is_patch, metal_of, rings_of, tolerance_of
 from ...._support import arguments as check
 from ...._support.arguments import Floats
 from ...._support.errors import ModelError
@@ -25,7 +25,8 @@ class Arrangement:
 
     `gaps` are those on sheets, each with its name. The material changes at the heights
     `interfaces`, of which `conductors` are faces of a perfect conductor. Metal that lies in such a
-    face carries no current of its own, and is left out.
+    face carries no current of its own, and is left out. A deck's patches that are under `small`
+    across are taken as they are, like a surface's triangles.
     """
 
     def __init__(
@@ -34,7 +35,10 @@ class Arrangement:
         gaps: Sequence[tuple[Gap, str]],
         interfaces: Sequence[float],
         conductors: Sequence[float],
+        small: float = 0.0,
     ) -> None:
+        self.max_cells = np.array([sheet.max_cell or np.inf for sheet in parts.sheets])
+        self.is_patch = np.array([is_patch(sheet) for sheet in parts.sheets])
         self.names = [sheet.name for sheet in parts.sheets]
         self.tolerance = tolerance = _tolerance(parts.sheets)
         # Work goes on near the sheets, so that their distance from the origin costs no digits.
@@ -44,7 +48,7 @@ class Arrangement:
         self._conductors = np.array([] if parts.slots else conductors, float) - origin[2]
         kinds = [metal_of(sheet) for sheet in parts.sheets]
         self.materials = np.array([kinds.index(kind) for kind in kinds])
-        self._gather(parts.sheets)
+        self._gather(parts.sheets, small)
         self.drawn = drawn = self.sewn([bare(panel) for panel in self.panels], 1)
         self.largest = features.largest_cell(drawn)
         contacts = Contacts(parts.wires, drawn, parts.sheets, origin, tolerance)
@@ -71,14 +75,17 @@ class Arrangement:
         self._find_mirrors(contacts.points)
         self._share_seams()
 
-    def _gather(self, sheets: Sequence[Sheet]) -> None:
+    def _gather(self, sheets: Sequence[Sheet], small: float) -> None:
         """Sort the sheets into panels and surfaces, each with the lines where it meets others."""
         tolerance = self.tolerance
         polygons, pieces = {}, []
         for number, sheet in enumerate(sheets):
             points = self.settled(sheet.vertices - self.origin, tolerance)
-            if sheet.triangles is not None:
-                triangles = sheet.triangles[~self.grounded(points[sheet.triangles])]
+            triangles = sheet.triangles
+            if is_patch(sheet) and norm(points - points[:, None]).max() < small:
+                triangles = surfaces.of_patch(points)
+            if triangles is not None:
+                triangles = triangles[~self.grounded(points[triangles])]
                 labels = np.full(len(triangles), number), np.full(len(triangles), -1)
                 if len(triangles):
                     pieces.append(Patchwork(points, triangles, *labels).tidied())

@@ -56,15 +56,17 @@ class Slab:
         levels = self.levels(mesh.corners[self.metal(mesh)])
         return max(levels.min(initial=0), self.low), min(levels.max(initial=0), self.high)
 
-    def band(self, mesh: Patchwork, origin: Floats) -> GapBand:
-        triangles = self.metal(mesh)
+    def band(self, mesh: Patchwork, origin: Floats, among: Indices | None = None) -> GapBand:
+        """`among` are triangles that hold all of it, if those are known."""
+        triangles = self.metal(mesh) if among is None else among
         corners = mesh.corners[triangles] - self.at
         (more, moment), (less, other) = (
             _below(corners, corners @ self.direction - level) for level in (self.high, self.low)
         )
         areas = more - less
-        centroids = origin + self.at + (moment - other) / areas[:, None]
-        return GapBand(triangles, areas, centroids, self.direction, self.width)
+        kept = areas > 1e-9 * norm(search.area_vectors(corners))
+        centroids = origin + self.at + (moment - other)[kept] / areas[kept, None]
+        return GapBand(triangles[kept], areas[kept], centroids, self.direction, self.width)
 
     def breadth(self, mesh: Patchwork) -> float:
         low, high = self.span(mesh)

@@ -67,3 +67,13 @@ def split(surface: Patchwork, parts: int) -> Patchwork:
     triangles = (numbers[:, None, None] * len(places) + np.array(pattern)).reshape(-1, 3)
     finer = surface.with_triangles(triangles, np.repeat(numbers, parts**2))
     return replace(finer, vertices=(weights @ surface.corners).reshape(-1, 3))
+
+
+def of_patch(corners: Floats) -> Indices:
+    """A triangle, or a quadrilateral cut along its shorter diagonal, if that lies inside it."""
+    if len(corners) == 3:
+        return np.array([[0, 1, 2]])
+    ways = np.array([[[0, 1, 2], [0, 2, 3]], [[0, 1, 3], [1, 2, 3]]])
+    areas = search.area_vectors(corners[ways].reshape(4, 3, 3)).reshape(2, 2, 3)
+    lengths = norm(corners[:2] - corners[2:]) * (1, 1.0137)
+    return ways[np.where(dot(areas[:, 0], areas[:, 1]) > 0, lengths, np.inf).argmin()]

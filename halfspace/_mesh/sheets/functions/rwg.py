@@ -70,26 +70,6 @@ class Triangles:
         ends = np.sort([self.numbers[:, [1, 2, 0]].ravel(), self.numbers[:, [2, 0, 1]].ravel()], 0)
         return ends, ends[0].astype(np.int64) * len(self.vertices) + ends[1]
 
-    @cached_property
-    def inner_edges(self) -> Indices:
-        """The two pieces at each edge where exactly two triangles meet."""
-        keys = self._edge_keys[1]
-        order = keys.argsort(kind="stable")
-        _, first, counts = np.unique(keys[order], return_index=True, return_counts=True)
-        return order[first[counts == 2, None] + (0, 1)]
-
-    @cached_property
-    def smooth_edges(self) -> Indices:
-        """The inner edges, but for those at a joint's rim, where the current truly jumps."""
-        return self.inner_edges[~self.is_covered[self.inner_edges // 3].any(axis=1)]
-
-    @cached_property
-    def breadth(self) -> float:
-        """Twice the area over the rim: a strip's width."""
-        rim = self.sides.sum() - self.sides.ravel()[self.inner_edges].sum()
-        area = float(self.areas.sum())
-        return 2 * area / max(float(rim), area**0.5)
-
     def connect(self, conductors: tuple[float, ...]) -> Functions:
         """n − 1 functions for an edge where n triangles meet, and n for one on a conductor."""
         ends, keys = self._edge_keys

@@ -31,7 +31,7 @@ _CHILDREN = np.array([(0, 0), (1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)
 Field = Callable[[Floats], Floats]
 
 
-def meshed(panel: Panel, sizes: Sizes, surface_parts: int) -> Patchwork:
+def meshed(panel: Panel, sizes: Sizes, curves: float, surface_parts: int) -> Patchwork:
     outline = panel.outline
 
     def size(points: Floats) -> Floats:
@@ -39,10 +39,10 @@ def meshed(panel: Panel, sizes: Sizes, surface_parts: int) -> Patchwork:
 
     samples = _sampled(outline, size)
     cells = np.bincount(samples[0], samples[2]).astype(float)
-    cap = float(sizes.cap(panel.placed(outline.segments[:, 0])[:, 2]).min()) / sizes.refine
+    cap = float(sizes.cap(panel.placed(outline.segments[:, 0])).min()) / sizes.refine
     # Chords that cross a line or pass a pin are tried again shorter, until the curve is as drawn.
     for attempt in range(12):
-        chords = outline.chords(cells, sizes.refine) * 2**attempt
+        chords = outline.chords(cells, curves) * 2**attempt
         points, edges, border = _divided(outline, samples, chords, surface_parts)
         if chords.any() and not shapely.is_simple(shapely.multilinestrings(points[edges])):
             continue

@@ -18,12 +18,14 @@ from ..search import Mask, dot, norm, unit
 DEPTH = 0.2
 # At refine=1, the outermost row takes this share of them.
 _THINNEST = 0.15
+# A row that is alone takes this share of their room.
+_ALONE = 0.4
 # No vertex moves by more than this share of a side that it moves along.
 _STRIDE = 0.3371
 
 
 def row_count(refine: float) -> int:
-    return 2 + max(math.floor(math.log2(refine) + 0.7), 0)
+    return 1 if refine < 0.5 else 2 + max(math.floor(math.log2(refine) + 0.7), 0)
 
 
 def with_rows(
@@ -101,7 +103,11 @@ def _ladders(
     extra = np.floor(np.log(thin) / math.log(_THINNEST) + 0.6137).astype(int)
     inward = np.arange(row_count(refine) + extra.max(initial=0))[::-1]
     exists = inward < row_count(refine) + extra
-    shares = (thin * _THINNEST / max(refine, 1) ** 2) ** (inward / (row_count(refine) + extra - 1))
+    shares = (thin * _THINNEST / max(refine, 1) ** 2) ** (
+        inward / np.maximum(row_count(refine) + extra - 1, 1)
+    )
+    if row_count(refine) == 1:
+        shares *= np.where(extra, 1, _ALONE)
     points = vertices[vertex[leaders], None] + shares[..., None] * moves[leaders, None]
     numbers = len(vertices) + exists.cumsum().reshape(exists.shape) - 1
     ladder = np.repeat(vertex[:, None], len(inward) + 1, axis=1)

@@ -8,59 +8,104 @@ import numpy as np
 import shapely
 
 from ...._support import arguments as check
-from ...._support.arguments import Indices
+from ...._support.arguments import Floats, Indices
 from ...._support.errors import ModelError
 from .. import search
 from ..arrange import features
 from ..arrange.arrangement import Arrangement, on_one
 from ..arrange.patchwork import Patchwork
-from ..arrange.sizes import Sizes
+from ..arrange.sizes import Cells, Sizes
 from ..search import norm
-from ..triangulation import Triangulation
-from . import flat, rims, rows
+from ..triangulation import Density, Triangulation
+from . import bisection, flat, rims, rows
+from .finer import THINNEST, free_sides
 
 MOST_TRIANGLES = 1_000_000
-# No triangle is thinner than this many tolerances, but in the rows along an edge.
-_THINNEST = 4
+# The longest sides are about this many times the size that was asked for.
+_SIDES = 1.537
+# Rings round a joint are few, so even a first mesh has them at this density.
+_LEAST_RINGS = 0.7
+# Chords that miss a curve by s at their middles act like a shift of this times s²/length. It is
+# from the resonance of a regular polygon, beside that of a disc of the same area.
+_ROUGH = 5.8
 # A surface's sides may be this many times the largest automatic cell before it is too coarse.
 _COARSE = 3.0
 
 
 def triangulated(
-    sheets: Arrangement, size_at: Callable[[float], float], refine: float
+    sheets: Arrangement, size_at: Callable[[float], float], density: Density
 ) -> Triangulation:
-    """`size_at` gives the largest cell for the wavelength at a height, at refine=1."""
-    return _Mesher(sheets).run(size_at, refine)
+    """`size_at` gives the largest cell for the wavelength at a height, at the usual density."""
+    return _Mesher(sheets, density).run(size_at)
 
 
 class _Mesher:
-    def __init__(self, sheets: Arrangement) -> None:
-        self._sheets = sheets
+    def __init__(self, sheets: Arrangement, density: Density) -> None:
+        self._sheets, self._density = sheets, density
+        self._max_cells = sheets.max_cells / max(density.wave, 1)
 
-    def run(self, size_at: Callable[[float], float], refine: float) -> Triangulation:
-        sizes = self._sizes(size_at, refine)
-        parts = max(math.ceil(refine - 0.01), 1)
+    def run(self, size_at: Callable[[float], float]) -> Triangulation:
+        sheets, density, sizes = self._sheets, self._density, self._sizes(size_at)
+        parts = max(math.ceil(density.features - 0.01), 1)
         self._require_few(sizes, parts)
-        pieces = [flat.meshed(panel, sizes, parts) for panel in self._sheets.panels]
-        mesh = self._healed(self._sheets.sewn(pieces, parts))
+        pieces = [flat.meshed(panel, sizes, density.curves, parts) for panel in sheets.panels]
+        mesh = self._bounded(self._healed(sheets.sewn(pieces, parts)), sizes)
         warnings = self._too_coarse(mesh, sizes)
-        if self._sheets.panels:
+        if sheets.panels:
             mesh = self._with_rows(mesh, sizes)
             self._require_covered(mesh, pieces)
+        if sheets.is_patch.any() and not density.adapts:
+            mesh = self._with_rows_on_patches(mesh)
         centres = self._joint_vertices(mesh)
-        rimmed = rims.with_rims(mesh, centres, self._sheets.rims, refine)
+        rimmed = rims.with_rims(mesh, centres, sheets.rims, max(density.features, _LEAST_RINGS))
         mesh = rimmed.mesh
         return Triangulation(
-            self._sheets.exact(mesh.vertices),
+            sheets.exact(mesh.vertices),
             mesh.triangles,
             mesh.sheet,
             centres,
             rimmed.within,
-            [slab.band(mesh, self._sheets.origin) for slab in self._sheets.slabs],
+            [slab.band(mesh, sheets.origin) for slab in sheets.slabs],
+            bisection.ranks_of(mesh, free_sides(sheets, mesh)),
+            mesh.vertices,
+            self._roughness(mesh),
             warnings,
         )
 
-    def _sizes(self, size_at: Callable[[float], float], refine: float) -> Sizes:
+    def _bounded(self, mesh: Patchwork, sizes: Sizes) -> Patchwork:
+        longest = self._max_cells[mesh.sheet]
+        if self._density.adapts:
+            by_wave = sizes.by_wave(mesh.corners[..., 2].mean(axis=1)) / sizes.refine
+            longest = np.where((mesh.panel < 0) & np.isinf(longest), _SIDES * by_wave, longest)
+        return bisection.within(mesh, longest)
+
+    def _with_rows_on_patches(self, mesh: Patchwork) -> Patchwork:
+        """A deck's patches are only its way to draw a plate, whose edges need what any others do."""
+        for _ in range(rows.row_count(self._density.features)):
+            is_own = np.repeat(self._sheets.is_patch[mesh.sheet] & (mesh.panel < 0), 3)
+            ranks = bisection.ranks_of(mesh, free_sides(self._sheets, mesh) & is_own) & 2
+            marked = np.bincount(mesh.edge, is_own & (np.ptp(ranks[mesh.sides], axis=1) > 0)) > 0
+            mesh = bisection.bisected(mesh, marked, 1.0 * marked, ranks)[0]
+        return mesh
+
+    def _roughness(self, mesh: Patchwork) -> Floats:
+        found = np.zeros(len(mesh.vertices))
+        for panel in self._sheets.panels:
+            outline = panel.outline
+            if outline.curving[0][outline.border].any():
+                sides = mesh.sides[(mesh.sharing == 1) & (mesh.panel.repeat(3) == panel.number)]
+                ends = mesh.vertices[sides]
+                middles = shapely.points(panel.folded(ends.mean(axis=1)))
+                sags = shapely.distance(
+                    shapely.multilinestrings(outline.segments[outline.border]), middles
+                )
+                np.add.at(
+                    found, sides, (_ROUGH / 2 * sags**2 / norm(ends[:, 1] - ends[:, 0]))[:, None]
+                )
+        return found
+
+    def _sizes(self, size_at: Callable[[float], float]) -> Sizes:
+        refine = self._density.features
         corners = self._sheets.drawn.corners
         low, high = corners[..., 2].min(), corners[..., 2].max()
         beside = (
@@ -74,9 +119,12 @@ class _Mesher:
         )
         heights, first = np.unique(points[:, 2], return_index=True)
         waves = np.array([size_at(z) for z in self._sheets.exact(points[first])[:, 2].tolist()])
+        cells = self._max_cells[self._sheets.drawn.sheet] * refine / _SIDES
+        stated = [Cells(corners[cells == size], size) for size in np.unique(cells).tolist()]
         return Sizes(
             heights,
-            waves,
+            waves * refine / self._density.wave,
+            stated if np.isfinite(self._max_cells).any() else [],
             self._sheets.largest,
             self._sheets.features,
             refine,
@@ -85,24 +133,25 @@ class _Mesher:
 
     def _require_few(self, sizes: Sizes, parts: int) -> None:
         drawn = self._sheets.drawn
-        heights = drawn.corners[..., 2]
-        samples = np.linspace(heights.min(axis=1), heights.max(axis=1), 16)
+        rising = np.take_along_axis(drawn.corners, drawn.corners[..., 2:].argsort(axis=1), axis=1)
+        samples = np.linspace(rising[:, 0], rising[:, 2], 16)
         density = sizes.refine / np.maximum(sizes.cap(samples), 1e-100)
         rim = drawn.lengths.ravel() * (drawn.sharing == 1)
         counts = norm(search.area_vectors(drawn.corners)) / 0.433 * (density**2).mean(axis=0)
         per_edge = 1 + 2 * rows.row_count(sizes.refine)
         counts += per_edge * rim.reshape(-1, 3).sum(axis=1) * density.mean(axis=0)
-        counts[drawn.panel < 0] = float(parts) ** 2
+        is_given = (drawn.panel < 0) & np.isinf(self._max_cells[drawn.sheet])
+        counts[is_given & (not self._density.adapts)] = float(parts) ** 2
         if counts.sum() > MOST_TRIANGLES:
             name = self._sheets.names[np.bincount(drawn.sheet, counts).argmax()]
             raise ModelError(
                 f"{name} is too large for memory: the sheets need about {counts.sum():.2g} "
                 "triangles. Check that lengths are in metres and the frequency is in hertz, or "
-                "lower refine"
+                "give it a larger max_cell="
             )
 
     def _healed(self, raw: Patchwork) -> Patchwork:
-        least = _THINNEST * self._sheets.tolerance
+        least = THINNEST * self._sheets.tolerance
         if raw.thickness.min() >= least:
             return raw
         heights = search.snapped(raw.vertices[:, 2], self._sheets.interfaces, 3 * least)
@@ -132,7 +181,7 @@ class _Mesher:
             if outline.curving[0][outline.border].any():
                 # Chords keep a curve's area only nearly.
                 wanted += piece.area - copies * shapely.area(outline.metal)
-            healing = _THINNEST * self._sheets.tolerance * copies * shapely.length(outline.metal)
+            healing = THINNEST * self._sheets.tolerance * copies * shapely.length(outline.metal)
             if abs(area - wanted) > 1e-3 * wanted + healing:
                 sheets = mesh.sheet[mesh.panel == panel.number]
                 name = self._sheets.names[
@@ -145,8 +194,8 @@ class _Mesher:
                 )
 
     def _too_coarse(self, mesh: Patchwork, sizes: Sizes) -> list[str]:
-        own = mesh.only(np.flatnonzero(mesh.panel < 0))
-        if not len(own.sheet):
+        own = mesh.only(np.flatnonzero((mesh.panel < 0) & np.isinf(self._max_cells[mesh.sheet])))
+        if self._density.adapts or not len(own.sheet):
             return []
         longest = own.lengths.max(axis=1)
         excess = longest / sizes.by_wave(own.corners[..., 2].mean(axis=1)) / _COARSE

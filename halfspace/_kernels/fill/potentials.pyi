@@ -1,0 +1,24 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support.arguments import Complexes, Floats, Indices
+from .term import Terms
+
+COUPLE: np.dtype[Any]
+
+class Potentials:
+    def __init__(
+        self,
+        triangles: Floats,
+        segments: Floats,
+        groups: Indices,
+        targets: Indices,
+        terms: Terms,
+        given: Complexes,
+        out: Complexes,
+    ) -> None: ...
+    def blocks(self, first: int, last: int) -> bytes: ...
+
+def couples_times(couples: NDArray[np.uint8], given: Complexes) -> Complexes: ...

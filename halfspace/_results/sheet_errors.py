@@ -1,0 +1,108 @@
+"""From what the sheets' mesh lacks to the size of its errors, and the edges that would mend them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._equations.form import Form
+from .._equations.problem import Problem
+from .._equations.shortfall import Shortfall, shortfall
+from .._support.arguments import Complexes, Floats
+from .._support.constants import ETA0, MU0
+
+# The next order holds only so much of the error. These are the whole over that part, in a triangle
+# on neither, a fold or a free edge: for charge, and then for current.
+_WHOLE = np.array([[1.25, 1.5, 1.8], [1.05, 1.25, 1.5]])
+# The errors of charge and current cancel in part, as do those of different places. Each is known
+# only so well, so these shares of their sizes are never let off.
+_OF_KINDS, _OF_PLACES = 0.2, 0.08
+# A row at a free edge acts like a shift of that edge by this share of its thickness.
+_ROW = 0.13
+# A sum that is under this share of its terms vanishes by symmetry, and is no leak.
+_COHERENT = 0.2
+
+
+class Cases(NamedTuple):
+    """A row for each way in which the model is driven: its `coefficients`, the terminals' `drives`
+    as `shortfall` takes them, the ports' `voltages` and `currents`, and which ports are driven."""
+
+    coefficients: Complexes
+    drives: Complexes
+    voltages: Complexes
+    currents: Complexes
+    is_driven: np.ndarray
+
+
+class SheetErrors(NamedTuple):
+    """In watts. `reactions` are between each two cases, and `leaks` are the part of those that
+    passes through metal which should stop it. `curves` and `loss` are by case. `sides` and
+    `lossy_sides` are (triangle, case, side): how much of the two is mended by cutting there."""
+
+    reactions: Floats
+    leaks: Floats
+    curves: Floats
+    loss: Floats
+    sides: Floats
+    lossy_sides: Floats
+
+
+def sheet_errors(problem: Problem, form: Form, cases: Cases) -> SheetErrors:
+    found = shortfall(problem, form, cases.coefficients, cases.drives)
+    triangles, given = problem.mesh.triangles, problem.mesh.triangulation
+    assert given is not None
+    ranks = given.ranks[triangles.numbers]
+    residual = found.residual * _WHOLE.T[ranks.max(axis=1)][:, None, :, None]
+    # (triangle, charge or current, case, case)
+    gains = residual.swapaxes(1, 2) @ found.answer.transpose(0, 2, 3, 1)
+    gains = (gains + gains.swapaxes(2, 3)) / 2
+    kinds, places = gains.sum(axis=0), np.abs(gains.sum(axis=1)).sum(axis=0)
+    signed = np.abs(kinds.sum(axis=0))
+    doubt = np.hypot(_OF_KINDS * np.abs(kinds).sum(axis=0), _OF_PLACES * places)
+    own = np.einsum("tkcc->tck", gains)
+    thickness = 2 * triangles.areas / triangles.sides.max(axis=1)
+    on_edge = (ranks == 2).sum(axis=1) >= 2
+    shifts = (
+        (given.roughness[triangles.numbers] * (ranks == 2)).sum(axis=1)
+        * on_edge
+        / (_ROW * thickness)
+    )
+    # Toward an edge, each new row adds as much loss as the last, until the current levels off.
+    levels = np.maximum(2 * np.abs(problem.basis.films) / (problem.stack.k0 * ETA0), 1e-300)
+    rows = 1 + (ranks == 2).any(axis=1) * np.log(np.maximum(thickness / levels, 1)) / math.log(5)
+    loss, shares = found.loss * rows[:, None], _shares(found)
+    return SheetErrors(
+        np.hypot(signed, doubt),
+        signed * (signed > _COHERENT * places) + _through_walls(problem, cases),
+        np.abs(shifts @ own.sum(axis=2)),
+        np.abs(loss.sum(axis=0)),
+        (np.abs(own)[..., None] * shares).sum(axis=2),
+        np.abs(loss)[..., None] * shares[:, :, 1],
+    )
+
+
+def _shares(found: Shortfall) -> Floats:
+    """How much of the missing charge, and of the missing current, varies along each side."""
+    charges, eddies = found.answer[:, :, 0], found.answer[:, :, 1]
+    squares = np.abs(np.stack([charges[..., [1, 2, 0]] - charges[..., [2, 0, 1]], eddies], 2)) ** 2
+    return squares / (squares.sum(axis=3, keepdims=True) + 1e-300)
+
+
+def _through_walls(problem: Problem, cases: Cases) -> Floats:
+    """A sheet has one current, so its impedance passes a field from face to face however thick."""
+    omega, triangles = math.tau * problem.frequency, problem.mesh.triangles
+    is_opaque = np.array(
+        [
+            (sheet.thickness or 1e9) ** 2 * omega * MU0 * (sheet.conductivity or 0) > 18
+            for sheet in problem.parts.sheets
+        ]
+    )
+    if len(cases.coefficients) < 2 or not is_opaque.any():
+        return np.zeros(1)
+    densities = np.array(
+        [triangles.density(problem.basis.amperes(x)[0]) for x in cases.coefficients]
+    )
+    weights = problem.basis.films * is_opaque[triangles.sheet] * triangles.areas
+    terms = np.einsum("t,itx,jtx->tij", weights, densities, densities)
+    signed = np.abs(terms.sum(axis=0))
+    return signed * (signed > _COHERENT * np.abs(terms).sum(axis=0))
