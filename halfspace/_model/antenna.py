@@ -28,6 +28,7 @@ from .parts import (
     Wire,
 )
 from .sheets import Sheet
+from .surfaces import surface
 
 
 @dataclass
@@ -176,7 +177,7 @@ class Antenna:
         and only ever cuts them. The options are those of `add_sheet`.
         """
         label = f"sheet {len(self._draft.sheets)}" if name is None else str(name)
-        sheet = _sheets.surface(vertices, triangles, label)
+        sheet = surface(vertices, triangles, label)
         return self._add(
             _sheets.with_options(sheet, sheet_impedance, conductivity, thickness, max_cell)
         )

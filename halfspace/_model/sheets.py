@@ -190,45 +190,6 @@ def _require_simple(rings: list[Floats], labels: list[str]) -> None:
     )
 
 
-def surface(vertices: Any, triangles: Any, name: str) -> Sheet:
-    points = coordinates(vertices, f"the vertices of {name}")
-    numbers = check.reals(triangles, f"the triangles of {name}")
-    if numbers.ndim != 2 or numbers.shape[1] != 3 or not len(numbers):
-        raise ModelError(
-            f"the triangles of {name} must be rows of three vertex numbers, not of shape "
-            f"{numbers.shape}"
-        )
-    wrong = (numbers < 0) | (numbers >= len(points)) | (numbers != np.round(numbers))
-    if wrong.any():
-        raise ModelError(
-            f"triangle {wrong.any(axis=1).argmax()} of {name} names vertex {numbers[wrong][0]:g}, "
-            f"but there are {len(points)} vertices, numbered from 0"
-        )
-    corners = points[numbers.astype(np.intp)]
-    sides = corners - np.roll(corners, 1, axis=1)
-    doubled_area = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
-    longest = np.linalg.norm(sides, axis=2).max(axis=1)
-    flat = doubled_area <= 0.1 * tolerance_of(corners.reshape(-1, 3)) * longest
-    if flat.any():
-        raise ModelError(
-            f"triangle {flat.argmax()} of {name}, at {check.show(corners[flat.argmax()].mean(0))}, "
-            "has no area; remove it, or move its corners apart"
-        )
-    # Files often give each triangle corners of its own.
-    welded = np.unique(points + 0.0, axis=0, return_inverse=True)[1].ravel()
-    ordered = np.sort(welded[numbers.astype(np.intp)], axis=1)
-    _, first, which = np.unique(ordered, axis=0, return_index=True, return_inverse=True)
-    if len(first) < len(ordered):
-        again = (first[which.ravel()] != np.arange(len(ordered))).argmax()
-        raise ModelError(
-            f"triangles {first[which.ravel()[again]]} and {again} of {name}, at "
-            f"{check.show(corners[again].mean(0))}, are the same; remove one"
-        )
-    edges = ordered[:, [0, 0, 1]] * len(points) + ordered[:, [1, 2, 2]]
-    closed = bool((np.unique(edges, return_counts=True)[1] > 1).all())
-    return Sheet(name=name, vertices=points, triangles=numbers.astype(np.intp), _closed=closed)
-
-
 def is_patch(sheet: Sheet) -> bool:
     return sheet._is_patch  # noqa: SLF001
 

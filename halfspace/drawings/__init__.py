@@ -1,4 +1,4 @@
-"""Users' drawings as sheets: outlines from GDSII and DXF, and surfaces from STL and Gmsh."""
+"""Users' drawings as sheets: outlines from GDSII, DXF and Gerber, surfaces from STL and Gmsh."""
 
 from ._read import read
 

@@ -1,35 +1,43 @@
 """STL surfaces."""
 
 import re
-from pathlib import Path
-from typing import Any
 
-import meshio
 import numpy as np
 
-from .._support.errors import ModelError
-from ._drawing import Drawing, plain_text, reading
+from .._support.arguments import Floats
+from ._drawing import Drawing, Refusal, plain_text, surface_of
+from ._limits import require_few
+
+_HEADER = 84
+_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("colour", "<u2")])
+_LOOP = re.compile(rb"outer\s+loop" + 3 * rb"\s+vertex\s+(\S+)\s+(\S+)\s+(\S+)" + rb"\s+endloop")
 
 
-def read(name: str, layer: Any) -> Drawing:
-    if layer is not None:
-        raise ModelError(f"{name} is STL, which has no layers; leave out layer=")
-    data = Path(name).read_bytes()
-    with reading(name, "STL"):
-        if len(data) == 84 + 50 * int.from_bytes(data[80:84], "little"):
-            mesh = meshio.stl.read(name)
-            corners = mesh.points[mesh.get_cells_type("triangle")].astype(float)
-        else:
-            # The library's reader of text takes a file that is cut short for a whole one.
-            text = plain_text(data).lower()
-            rows = re.findall(rb"^\s*vertex\s+(.*)", text, re.M)
-            facets = len(re.findall(rb"^\s*endfacet", text, re.M))
-            if text.rfind(b"endsolid") <= text.rfind(b"endfacet") or len(rows) != 3 * facets:
-                raise ModelError(f"{name} is cut short, or is not STL; export it again")
-            corners = np.array([row.split() for row in rows], float).reshape(facets, 3, 3)
-    # Exporters leave triangles with two corners at one point, which cover nothing.
-    corners = corners[(corners != np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1)]
-    if not len(corners):
-        raise ModelError(f"{name} holds no triangles")
-    vertices, numbers = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
-    return Drawing(surface=(vertices, numbers.reshape(-1, 3)))
+def read(data: bytes) -> Drawing:
+    # A binary file may start with "solid" too, but text is never as long as its "count" asks.
+    count = int.from_bytes(data[80:_HEADER], "little")
+    end = _HEADER + _FACET.itemsize * count
+    if len(data) < end or (not count and len(data) > end and b"endsolid" in data.lower()):
+        return Drawing(surface=surface_of(_from_text(plain_text(data).lower())))
+    if len(data) - end >= _FACET.itemsize and data[end:].strip(b"\0\x1a \r\n"):
+        raise Refusal(f"has more facets than the {count} that its header states; export it again")
+    require_few("triangles", count)
+    corners = np.frombuffer(data, _FACET, count, _HEADER)["corners"]
+    return Drawing(surface=surface_of(corners.astype(float)))
+
+
+def _from_text(text: bytes) -> Floats:
+    if text.rfind(b"endsolid") <= max(text.rfind(b"endfacet"), text.rfind(b"endloop")):
+        raise Refusal("is cut short, or is not STL; export it again")
+    # The names of solids are free text.
+    text = re.sub(rb"(?m)^[ \t]*(?:end)?solid(?!.*endloop).*", b"", text)
+    count = text.count(b"endloop")
+    require_few("triangles", count)
+    loops = _LOOP.findall(text)
+    if not len(loops) == count == text.count(b"endfacet") == text.count(b"vertex") / 3:
+        raise ValueError("a facet does not have three vertices, each of three numbers")
+    try:
+        return np.array([[float(word) for word in loop] for loop in loops]).reshape(-1, 3, 3)
+    except ValueError as error:
+        word = str(error).partition(": b")[2]
+        raise Refusal(f"has {word} for a number; export it again, with decimal points") from None

@@ -1,0 +1,147 @@
+"""From rings to areas, and from areas to the separate pieces of metal that they make."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from .._mesh.sheets.search import cross2
+from .._model.sheets import TOLERANCE
+from .._support.arguments import Floats, Indices
+from ._drawing import Refusal, Shapes
+from ._limits import require_few, require_few_crossings
+from ._snapping import snapped
+
+
+def polygons_of(shapes: Shapes) -> Shapes:
+    """The polygons among any geometries, without the lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return parts[shapely.area(parts) > 0]
+
+
+def size_of(shapes: Shapes) -> float:
+    left, bottom, right, top = shapely.total_bounds(shapes)
+    return float(max(right - left, top - bottom))
+
+
+def noise_of(shapes: Shapes) -> float:
+    """A power of ten, far above what arithmetic has done to the points and below any detail."""
+    farthest = np.abs(shapely.total_bounds(shapes)).max()
+    return 10.0 ** math.floor(math.log10(max(1e-8 * size_of(shapes), 1e-13 * farthest, 1e-100)))
+
+
+def faces_of(lines: Shapes) -> Shapes:
+    """The cells into which lines cut the plane."""
+    require_few_crossings(lines)
+    return polygons_of(shapely.polygonize([union(lines)]))
+
+
+def windings(faces: Shapes, lines: Shapes) -> Indices:
+    """How often lines, which together are closed, wind round each face."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    edges = np.stack([points[:-1], points[1:]], axis=1)[line[1:] == line[:-1]]
+    inner = shapely.get_coordinates(shapely.point_on_surface(faces))
+    rays = np.stack([inner, inner], axis=1)
+    rays[:, 1, 0] = points[:, 0].max()
+    tree, turns = shapely.STRtree(shapely.linestrings(edges)), np.zeros(len(faces), np.intp)
+    for first in range(0, len(faces), 256):
+        face, edge = tree.query(shapely.linestrings(rays[first : first + 256]))
+        start, stop = (edges[edge] - inner[first + face, None]).transpose(1, 0, 2)
+        rising = (stop[:, 1] > 0).astype(int) - (start[:, 1] > 0)
+        np.add.at(turns, first + face, rising * (rising * cross2(start, stop) > 0))
+    return turns
+
+
+def filled(points: Floats) -> Shapes:
+    """All that a ring winds round. It may overlap itself, or reach holes by cuts of no width."""
+    if len(points) < 3 or (len(points) == 3 and (points[0] == points[-1]).all()):
+        return shapely.MultiPolygon()
+    if shapely.is_valid(simple := shapely.polygons(points)):
+        return simple
+    faces = faces_of([simple.exterior])
+    return union(faces[windings(faces, simple.exterior) != 0])
+
+
+def valid(areas: Shapes) -> Shapes:
+    """Polygons that can be combined. Turning one can make rings cross that only touched."""
+    parts = polygons_of(areas)
+    sound = shapely.is_valid(parts)
+    return np.concatenate([parts[sound], polygons_of(shapely.make_valid(parts[~sound]))])
+
+
+def union(areas: Shapes) -> Shapes:
+    return shapely.union_all(areas) if len(areas) else shapely.MultiPolygon()
+
+
+def painted(areas: Sequence[Shapes], dark: Sequence[bool]) -> Shapes:
+    """What is left when areas are laid down in turn, and those that are not dark erase."""
+    if not len(areas):
+        return shapely.MultiPolygon()
+    require_few_crossings(shapely.get_rings(polygons_of(areas)))
+    changes = np.flatnonzero(np.diff(dark)) + 1
+    runs = [union(valid(run)) for run in np.split(np.asarray(areas, object), changes)]
+
+    def left(low: int, high: int) -> Shapes:
+        """By halves, so that many changes of polarity do not each redo the whole."""
+        if high - low == 1:
+            return runs[low] if (low % 2 == 0) == dark[0] else shapely.MultiPolygon()
+        middle = (low + high) // 2
+        erasing = union(runs[middle + ((middle % 2 == 0) == dark[0]) : high : 2])
+        return union(
+            polygons_of([shapely.difference(left(low, middle), erasing), left(middle, high)])
+        )
+
+    return left(0, len(runs))
+
+
+def united(areas: Shapes, grid: float, height: float = 0.0) -> list[list[Floats]]:
+    """The rings of each connected piece of metal, from left to right.
+
+    The file's points were rounded to `grid`, so cracks and slivers finer than that are not meant.
+    """
+    pieces = valid(areas)
+    require_few_crossings(shapely.get_rings(pieces))
+    pieces = polygons_of(union(pieces))
+    if len(pieces):
+        require_few("separate pieces of metal", len(pieces))
+        pieces = _mended(pieces, min(0.95 * grid, 1e-3 * size_of(pieces)))
+    if not len(pieces):
+        raise Refusal("has no shapes with an area on that layer")
+    return [
+        [
+            np.column_stack([ring.coords, np.full(len(ring.coords), height)])
+            for ring in _rings(piece)
+        ]
+        for piece in sorted(pieces, key=lambda piece: piece.bounds)
+    ]
+
+
+def _mended(pieces: Shapes, reach: float) -> Shapes:
+    noise = noise_of(pieces)
+    reach = max(reach, 2 * noise)
+    if shapely.minimum_clearance(shapely.multipolygons(pieces)) > reach:
+        return pieces
+    rounded = shapely.set_precision(drawn_together(pieces, reach), noise)
+    return polygons_of(shapely.union_all(polygons_of(rounded), grid_size=noise))
+
+
+def drawn_together(pieces: Shapes, reach: float) -> Shapes:
+    """Polygons whose edges coincide wherever they ran within reach of each other."""
+    rings, owner = shapely.get_rings(pieces, return_index=True)
+    moved = snapped(rings, reach)
+    changed = shapely.get_num_coordinates(moved) != shapely.get_num_coordinates(rings)
+    changed |= shapely.length(moved) != shapely.length(rings)
+    pieces = pieces.copy()
+    for n in np.unique(owner[changed]):
+        own = moved[slice(*np.searchsorted(owner, [n, n + 1]))]
+        outline, *holes = (filled(shapely.get_coordinates(ring)) for ring in own)
+        pieces[n] = shapely.difference(outline, union(holes)) if holes else outline
+    return pieces
+
+
+def _rings(piece: Shapes) -> list[Shapes]:
+    """Without holes too thin for the mesh to tell their two sides apart."""
+    outline, *holes = shapely.get_rings(piece)
+    least = TOLERANCE * size_of(piece) if holes else 0
+    return [outline, *(hole for hole in holes if shapely.Polygon(hole).area > least * hole.length)]
