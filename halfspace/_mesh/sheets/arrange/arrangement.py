@@ -103,8 +103,7 @@ class Arrangement:
         self._surface: Patchwork | None = None
         self._seams: Floats = np.empty((0, 2, 3))
         if pieces:
-            surface = joined(pieces).welded(tolerance)
-            seams.require_apart(surface, self.names, self.origin, tolerance)
+            surface = surfaces.merged(joined(pieces), tolerance)
             self._surface, self._seams = seams.cut_surfaces(
                 surface, self.panels, self.interfaces, tolerance
             )

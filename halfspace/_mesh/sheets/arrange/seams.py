@@ -1,16 +1,12 @@
 """Where panels and surfaces meet each other and the interfaces."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 import shapely
 
-from ...._support import arguments as check
 from ...._support.arguments import Floats
-from ...._support.errors import ModelError
 from .. import search
-from ..search import dot, unit
 from . import planar, surfaces
 from .outline import LineKind
 from .panels import Panel
@@ -42,7 +38,7 @@ def between_panels(panels: Sequence[Panel], interfaces: Floats) -> None:
 def cut_surfaces(
     surface: Patchwork, panels: Sequence[Panel], interfaces: Floats, tolerance: float
 ) -> tuple[Patchwork, Floats]:
-    """The surfaces with edges wherever they meet anything, and those seams."""
+    """The surfaces with edges wherever they meet a panel or an interface, and those seams."""
     corners = surface.corners
     cuts = [search.slices(corners, corners[..., 2] - height, tolerance) for height in interfaces]
     for panel in panels:
@@ -50,10 +46,6 @@ def cut_surfaces(
         if len(owners):
             segments, which = panel.clip(segments)
             cuts.append((segments, owners[which]))
-    members = [np.flatnonzero(surface.sheet == number) for number in np.unique(surface.sheet)]
-    for first, second in combinations(members, 2):
-        segments, i, j = surfaces.crossings(corners[first], corners[second], tolerance)
-        cuts += [(segments, first[i]), (segments, second[j])]
     if not cuts:
         return surface, np.empty((0, 2, 3))
     segments, owners = map(np.concatenate, zip(*cuts, strict=True))
@@ -71,22 +63,3 @@ def hand_to_panel(surface: Patchwork, panel: Panel) -> None:
     sides = surface.sides[in_plane[surface.sides].all(axis=1) & ~np.repeat(lying, 3)]
     if len(sides):
         panel.lines.append((panel.clip(surface.vertices[sides])[0], LineKind.SURFACE))
-
-
-def require_apart(
-    surface: Patchwork, names: Sequence[str], origin: Floats, tolerance: float
-) -> None:
-    """Refuse surfaces that cover the same area with different triangles."""
-    corners = surface.corners
-    centres, normal = corners.mean(axis=1), unit(search.area_vectors(corners))
-    i, j = search.candidates(centres[:, None], corners, tolerance)
-    flush = np.abs(dot(corners[i] - centres[j, None], normal[j, None])).max(axis=1) <= tolerance
-    i, j = i[flush & (i != j)], j[flush & (i != j)]
-    on = search.norm(search.onto_triangles(centres[i], corners[j]) - centres[i]) <= tolerance / 100
-    if on.any():
-        first, second = surface.sheet[i[on][0]], surface.sheet[j[on][0]]
-        raise ModelError(
-            f"{names[first]} lies on {'itself' if first == second else names[second]} at "
-            f"{check.show(origin + centres[i[on][0]])}, with different triangles; remove one of "
-            "the two faces, or give flat faces to add_sheet, which unites them"
-        )
