@@ -79,7 +79,7 @@ def dxf(rng: Generator, path: Path, form: str = "asc") -> None:
     """Layer "top" has nested outlines of every kind, hatches, solids and tracks, in blocks.
 
     Each outline and block has a tile to itself, and what is filled may overlap anything. Only
-    the innermost block is stretched or takes its insert's layer: KLayout loses the blocks in such.
+    the innermost block is stretched or takes its insert's layer: KLayout misplaces blocks in such.
     """
     document = ezdxf.new("R2010", units=4)
     inner, radius = None, 0.0
@@ -114,7 +114,9 @@ def _outline(rng: Generator, space: Any, style: dict, centre: Floats, radius: fl
             space.add_circle(centre, radius, style)
         case 1:
             major = radius * np.exp(1j * rng.uniform(0, 7))
-            space.add_ellipse(centre, (major.real, major.imag), rng.uniform(0.6, 1), dxfattribs=style)
+            space.add_ellipse(
+                centre, (major.real, major.imag), rng.uniform(0.6, 1), dxfattribs=style
+            )
         case 2:
             space.add_polyline2d(points, close=True, dxfattribs=style)
         case 3:
@@ -149,8 +151,11 @@ $4=$1/2-$3*$5=$2/2-$3*
 """
 
 
-def gerber(rng: Generator, path: Path) -> None:
-    """Flashes, tracks, arcs and regions in both polarities, some in blocks or repeated."""
+def gerber(rng: Generator, path: Path, chords: bool = False) -> None:
+    """Flashes, tracks, arcs and regions in both polarities, some in blocks or repeated.
+
+    With `chords`, the same arcs are written as many short lines.
+    """
     size = np.round(rng.uniform(2, 5, 8), 3)
     turn = round(angle_deg(rng), 3)
     shapes = [
@@ -165,16 +170,16 @@ def gerber(rng: Generator, path: Path) -> None:
     ]
     lines = ["%FSLAX46Y46*%", "%MOMM*%", _MACROS, "G75*"]
     lines += [f"%ADD{n}{shape}*%" for n, shape in enumerate(shapes, 10)]
-    lines += ["%ABD20*%", *_gerber_object(rng), *_gerber_object(rng), "%AB*%"]
-    lines += _gerber_region(rng, np.array([40.0, 0]), 9)
+    lines += ["%ABD20*%", *_gerber_object(rng, chords), *_gerber_object(rng, chords), "%AB*%"]
+    lines += _gerber_region(rng, np.array([40.0, 0]), 9, chords)
     for _ in range(rng.integers(3, 12)):
-        lines += ["%LPC*%" if rng.random() < 0.25 else "%LPD*%", *_gerber_object(rng)]
+        lines += ["%LPC*%" if rng.random() < 0.25 else "%LPD*%", *_gerber_object(rng, chords)]
     lines.append("%LPD*%")
     if rng.random() < 0.5:
         lines += [f"%LM{rng.choice(['N', 'X', 'Y', 'XY'])}*%", f"%LR{turn}*%", "%LS1.5*%"]
         lines += ["D20*", _at(rng.uniform(-10, 10, 2), 3), "%LMN*%", "%LR0*%", "%LS1*%"]
     if rng.random() < 0.5:
-        lines += ["%SRX3Y2I7.5J6*%", *_gerber_object(rng), "%SR*%"]
+        lines += ["%SRX3Y2I7.5J6*%", *_gerber_object(rng, chords), "%SR*%"]
     path.write_text("\n".join([*lines, "M02*", ""]))
 
 
@@ -183,7 +188,16 @@ def _at(point: Any, operation: int, offset: Any = None) -> str:
     return "X{:.0f}Y{:.0f}{}D0{}*".format(*1e6 * point, arm, operation)
 
 
-def _gerber_object(rng: Generator) -> list[str]:
+def _arc(start: Floats, stop: Floats, centre: Floats, sense: int, chords: bool) -> list[str]:
+    if not chords:
+        return ["G03*" if sense > 0 else "G02*", _at(stop, 1, centre - start)]
+    first, last = complex(*start - centre), complex(*stop - centre)
+    sweep = sense * np.angle(last / first) % math.tau
+    arms = first * np.exp(1j * sense * np.linspace(0, sweep, int(100 * sweep) + 2)[1:])
+    return ["G01*", *(_at(point, 1) for point in centre + arms[:, None].view(float))]
+
+
+def _gerber_object(rng: Generator, chords: bool) -> list[str]:
     centre = rng.uniform(-10, 10, 2)
     match rng.integers(5):
         case 0:
@@ -192,17 +206,17 @@ def _gerber_object(rng: Generator) -> list[str]:
             return [pen, "G01*", _at(first, 2), *(_at(point, 1) for point in rest)]
         case 1:
             arms = (rng.uniform(2, 6) * np.exp(1j * rng.uniform(0, 7, (2, 1)))).view(float)
-            sense = rng.choice(["G02*", "G03*"])
-            return ["D10*", _at(centre + arms[0], 2), sense, _at(centre + arms[1], 1, -arms[0])]
+            turn = _arc(centre + arms[0], centre + arms[1], centre, rng.choice([-1, 1]), chords)
+            return ["D10*", _at(centre + arms[0], 2), *turn]
         case 2:
-            return _gerber_region(rng, centre, 6)
+            return _gerber_region(rng, centre, 6, chords)
     return [f"D{rng.integers(10, 18)}*", _at(centre, 3)]
 
 
-def _gerber_region(rng: Generator, centre: Floats, radius: float) -> list[str]:
+def _gerber_region(rng: Generator, centre: Floats, radius: float, chords: bool) -> list[str]:
     """A polygon whose last side is an arc."""
     points = star(rng, radius, centre)
     chord = points[0] - points[-1]
     offset = chord / 2 + 2 * chord[::-1] * (-1, 1)
     sides = [_at(points[0], 2), "G01*", *(_at(point, 1) for point in points[1:])]
-    return ["G36*", *sides, "G03*", _at(points[0], 1, offset), "G37*"]
+    return ["G36*", *sides, *_arc(points[-1], points[0], points[-1] + offset, 1, chords), "G37*"]

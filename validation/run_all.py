@@ -7,6 +7,8 @@ import sys
 
 import bow_tie
 import closeness
+import drawings
+import drawings_damaged
 import exports
 import ground
 import harness
@@ -24,7 +26,7 @@ import wires
 
 SCRIPTS = (
     kernels, wires, spiral, bow_tie, sheets, slots, layers, lens, laws, ground, sinking_dipole,
-    exports, closeness, population, pictures,
+    exports, drawings, drawings_damaged, closeness, population, pictures,
 )  # fmt: skip
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .._mesh.sheets.search import cross2
+from .._mesh.sheets.search import Mask, cross2
 from .._model.sheets import TOLERANCE
 from .._support.arguments import Floats, Indices
 from ._drawing import Refusal, Shapes
@@ -57,7 +57,8 @@ def filled(points: Floats) -> Shapes:
     """All that a ring winds round. It may overlap itself, or reach holes by cuts of no width."""
     if len(points) < 3 or (len(points) == 3 and (points[0] == points[-1]).all()):
         return shapely.MultiPolygon()
-    if shapely.is_valid(simple := shapely.polygons(points)):
+    simple: Shapes = shapely.polygons(points)
+    if simple.is_valid:
         return simple
     faces = faces_of([simple.exterior])
     return union(faces[windings(faces, simple.exterior) != 0])
@@ -74,7 +75,7 @@ def union(areas: Shapes) -> Shapes:
     return shapely.union_all(areas) if len(areas) else shapely.MultiPolygon()
 
 
-def painted(areas: Sequence[Shapes], dark: Sequence[bool]) -> Shapes:
+def painted(areas: Sequence[Shapes], dark: Sequence[bool] | Mask) -> Shapes:
     """What is left when areas are laid down in turn, and those that are not dark erase."""
     if not len(areas):
         return shapely.MultiPolygon()
@@ -119,25 +120,23 @@ def united(areas: Shapes, grid: float, height: float = 0.0) -> list[list[Floats]
 
 def _mended(pieces: Shapes, reach: float) -> Shapes:
     noise = noise_of(pieces)
-    reach = max(reach, 2 * noise)
-    if shapely.minimum_clearance(shapely.multipolygons(pieces)) > reach:
-        return pieces
-    rounded = shapely.set_precision(drawn_together(pieces, reach), noise)
-    return polygons_of(shapely.union_all(polygons_of(rounded), grid_size=noise))
+    pieces, touched = drawn_together(pieces, max(reach, 2 * noise))
+    touched |= shapely.minimum_clearance(pieces) < 2 * noise
+    # On a grid, what nearly touches does so exactly, and still will when it is turned.
+    rounded = shapely.set_precision(union(polygons_of(pieces[touched])), noise)
+    return np.r_[pieces[~touched], polygons_of(rounded)]
 
 
-def drawn_together(pieces: Shapes, reach: float) -> Shapes:
-    """Polygons whose edges coincide wherever they ran within reach of each other."""
+def drawn_together(pieces: Shapes, reach: float) -> tuple[Shapes, Mask]:
+    """Polygons whose edges coincide wherever they ran within reach of others; and which did."""
     rings, owner = shapely.get_rings(pieces, return_index=True)
-    moved = snapped(rings, reach)
-    changed = shapely.get_num_coordinates(moved) != shapely.get_num_coordinates(rings)
-    changed |= shapely.length(moved) != shapely.length(rings)
+    moved, touched = snapped(rings, reach)
     pieces = pieces.copy()
-    for n in np.unique(owner[changed]):
+    for n in np.unique(owner[touched]):
         own = moved[slice(*np.searchsorted(owner, [n, n + 1]))]
         outline, *holes = (filled(shapely.get_coordinates(ring)) for ring in own)
         pieces[n] = shapely.difference(outline, union(holes)) if holes else outline
-    return pieces
+    return pieces, np.isin(np.arange(len(pieces)), owner[touched])
 
 
 def _rings(piece: Shapes) -> list[Shapes]:

@@ -41,7 +41,7 @@ class Section:
 
     def counted(self) -> list[int]:
         """A count, and then that many tags."""
-        return [int(tag) for tag in self.table(*self.numbers("s"), "i")[:, 0]]
+        return [int(tag) for tag in self.table(self.numbers("s")[0], "i")[:, 0]]
 
     def first_line(self) -> int:
         """Version 2 gives a section's count as text, in binary files too."""

@@ -37,9 +37,9 @@ def area_of(hatch: Record) -> Shapes:
         return shapely.MultiPolygon()
     depth = np.zeros(len(faces), int)
     tree = shapely.STRtree(faces)
-    for ring in rings:
-        near = tree.query(ring)
-        depth[near] += windings(faces[near], ring) % 2
+    for line in rings:
+        near = tree.query(line)
+        depth[near] += windings(faces[near], line) % 2
     style = hatch.flags(75)
     if style not in (_ALTERNATE, _OUTERMOST, _WHOLE):
         raise ValueError(f"{hatch} has the style {style}")
@@ -55,7 +55,7 @@ def _paths(hatch: Record) -> Any:
     ]
     # The compiler looks one tag ahead for a point's z.
     tags = Tags(tag_compiler(iter([*own, DXFTag(0, "")])))[:-1]
-    found = paths.BoundaryPaths.load_tags(Tags(tags)) if tags else []
+    found: Any = paths.BoundaryPaths.load_tags(Tags(tags)) if tags else []
     stated = [tag.value for tag in tags if tag.code == 93]
     sizes = [len(p.vertices if isinstance(p, paths.PolylinePath) else p.edges) for p in found]
     if len(found) != count or sizes != stated:

@@ -30,7 +30,9 @@ def _joined(curves: Shapes, reach: float) -> tuple[Shapes, list[Shapes]]:
     points, curve = shapely.get_coordinates(curves, return_index=True)
     first = np.flatnonzero(np.diff(curve, prepend=-1))
     ends = np.column_stack([first, np.r_[first[1:], len(points)] - 1])
-    places, nodes = _nodes(points[ends], shapely.length(curves), noise_of(curves), reach)
+    places, nodes = _nodes(
+        points[ends], np.asarray(shapely.length(curves)), noise_of(curves), reach
+    )
     points[ends] = places[nodes]
     curves = shapely.linestrings(points, indices=curve)
     # A speck whose two ends have become one was only a gap's filling.
@@ -64,7 +66,8 @@ def _nodes(ends: Floats, lengths: Floats, noise: float, reach: float) -> tuple[F
         pairs = np.unique(np.concatenate([nodes, nodes[:, ::-1]]), axis=0)
         pairs = pairs[pairs[:, 0] != pairs[:, 1]]
         loose = np.flatnonzero(np.bincount(pairs[:, 0], minlength=len(places)) == 1)
-        gaps, near = KDTree(places).query(places[loose], 5, distance_upper_bound=reach)
+        found = KDTree(places).query(places[loose], 5, distance_upper_bound=reach)
+        gaps, near = map(np.asarray, found)
         short = nodes[lengths < 2 * reach]
         own = np.isin(
             loose[:, None] * len(places) + near, np.r_[short, short[:, ::-1]] @ (len(places), 1)
@@ -93,7 +96,7 @@ def _within(ring: Shapes, reach: float) -> Shapes:
     if area.is_empty:
         raise _open(points[0], points[search.norm(points - points[0]).argmax()])
     # A cut to a hole leaves the signed area right, and a crossing does not.
-    signed = shapely.polygons(points).area
+    signed = shapely.area(shapely.polygons(points))
     if abs(area.area - signed) > min(reach * ring.length, 1e-3 * area.area):
         raise Refusal(
             f"has an outline that crosses itself, starting at {spot(points[0])} in its own units; "
@@ -105,7 +108,7 @@ def _within(ring: Shapes, reach: float) -> Shapes:
 def _within_web(curves: Shapes, reach: float, doubts: Doubts) -> Shapes:
     """Loops that share edges or corners are metal. What they only surround may be an opening."""
     slack = SAG * size_of(curves)
-    lines = snapped(curves, min(reach, slack))
+    lines = snapped(curves, min(reach, slack))[0]
     lines = _landed(lines, reach + slack)
     faces = faces_of(lines)
     rims = union(shapely.boundary(faces))
@@ -154,7 +157,9 @@ def _landed(lines: Shapes, reach: float) -> Shapes:
 
 def _notches(faces: Shapes, among: Shapes) -> Shapes:
     """Those that fill a dent in a neighbour, as a notch drawn against its outline would."""
-    hulls = shapely.buffer(shapely.convex_hull(faces), 1e-9 * size_of(faces), join_style="mitre")
+    hulls: Shapes = shapely.buffer(
+        shapely.convex_hull(faces), 1e-9 * size_of(faces), join_style="mitre"
+    )
     small, large = shapely.STRtree(hulls).query(among, "within")
     wrapped = shapely.touches(among[small], faces[large])
     return among[np.unique(small[wrapped])]

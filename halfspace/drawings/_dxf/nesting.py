@@ -6,10 +6,29 @@ import numpy as np
 import shapely
 
 from ..._mesh.sheets.arrange import planar
-from .._areas import drawn_together, polygons_of, size_of, union
+from ..._support.arguments import Floats
+from .._areas import drawn_together, polygons_of, union
 from .._curves import SAG
 from .._drawing import Doubts, Shapes, spot
 from .._limits import require_few_overlaps
+
+_DIFFER = "has two outlines at {} that differ a little, and only the larger is read"
+_IN_BOTH = (
+    "has an outline at {} that lies both in metal and in another outline's hole, and is read as a "
+    "hole; if it is metal, hatch it"
+)
+_COVERED = (
+    "has an outline at {} that no one outline holds, but several cover, and is read as metal; if "
+    "it is a hole, unite the outlines round it"
+)
+_HATCHED = (
+    "has a hole at {} that is hatched or filled, and so is metal too; if the outline round it is "
+    "the board's, move that to another layer"
+)
+_AT_EDGE = (
+    "has an outline at {} that meets the edge of the one round it, and is cut out of it; if the "
+    "outer one is the board's, move that to another layer"
+)
 
 
 def metal_of(outlines: list[Shapes], fills: Shapes, reach: float, doubts: Doubts) -> list[Shapes]:
@@ -23,68 +42,66 @@ def metal_of(outlines: list[Shapes], fills: Shapes, reach: float, doubts: Doubts
     areas = np.array(sorted(distinct.values(), key=lambda area: -area.area), object)
     require_few_overlaps(areas)
     shapely.prepare(areas)
-    slack = np.maximum(reach, SAG * np.array([size_of(area) for area in areas]))
+    boxes = shapely.bounds(areas)
+    slack = np.maximum(reach, SAG * (boxes[:, 2:] - boxes[:, :2]).max(axis=1))
+    hatched, metal = _Hatched(fills), []
+    for n, own in _holes(areas, slack, reach, doubts).items():
+        for hole in filter(hatched.covers, areas[own]):
+            doubts.add(_HATCHED, _start(hole))
+        if not hatched.is_bounded_by(areas[n]):
+            metal.append(_without(areas[n], areas[own], slack[n], doubts) if own else areas[n])
+    return metal
+
+
+def _start(area: Shapes) -> str:
+    return spot(shapely.get_coordinates(area)[0])
+
+
+def _holes(areas: Shapes, slack: Floats, reach: float, doubts: Doubts) -> dict[int, list[int]]:
+    """For each area that is metal, its holes. The areas run from the largest."""
     holders, neighbours = _relations(areas, slack)
-
-    def doubt(message: str, n: int) -> None:
-        doubts.add(message, spot(shapely.get_coordinates(areas[n])[0]))
-
     holes: dict[int, list[int]] = {}
     repeated: set[int] = set()
     for n, area in enumerate(areas):
         above = holders[n] - repeated
-        direct = sorted(above.difference(*(holders[k] for k in above)))
+        direct: list[int] = []
+        rest = set(above)
+        while rest:
+            direct.append(smallest := max(rest))
+            rest -= holders[smallest] | {smallest}
         if twins := [k for k in direct if _is_twin(area, areas[k], reach)]:
             repeated.add(n)
             if area.area < 0.998 * areas[twins[0]].area:
-                doubt("has two outlines at {} that differ a little, and only the larger is read", n)
+                doubts.add(_DIFFER, _start(area))
         elif around := [k for k in direct if k in holes]:
             for k in around:
                 holes[k].append(n)
             if len(around) < len(direct):
-                doubt(
-                    "has an outline at {} that lies both in metal and in another outline's hole, "
-                    "and is read as a hole; if it is metal, hatch it",
-                    n,
-                )
+                doubts.add(_IN_BOTH, _start(area))
         else:
             holes[n] = []
-            larger = [k for k in neighbours[n] if k in holes and k not in above]
+            larger = [k for k in neighbours[n] if k in holes]
             if len(larger) > 1 and not above and _is_covered(area, areas[larger]):
-                doubt(
-                    "has an outline at {} that no one outline holds, but several cover, and is read "
-                    "as metal; if it is a hole, unite the outlines round it",
-                    n,
-                )
-
-    hatched = _Hatched(fills)
-    metal = []
-    for n, own in holes.items():
-        for k in own:
-            if hatched.covers(areas[k]):
-                doubt(
-                    "has a hole at {} that is hatched or filled, and so is metal too; if the "
-                    "outline round it is the board's, move that to another layer",
-                    k,
-                )
-        along = [k for k in own if _runs_along(areas[k], areas[n], slack[n])]
-        for k in along:
-            doubt(
-                "has an outline at {} that runs along the edge of the one round it, and is read "
-                "as a notch; if the outer one is the board's, move that to another layer",
-                k,
-            )
-        area, cuts = areas[n], areas[own]
-        if along:
-            parts = polygons_of(area)
-            moved = drawn_together(np.r_[parts, polygons_of(cuts)], slack[n])
-            area, cuts = union(moved[: len(parts)]), moved[len(parts) :]
-        area = shapely.difference(area, union(cuts)) if own else area
-        metal.append(hatched.without_islands(area, areas[n]))
-    return metal
+                doubts.add(_COVERED, _start(area))
+    return holes
 
 
-def _relations(areas: Shapes, slack: Shapes) -> tuple[dict[int, set[int]], dict[int, list[int]]]:
+def _without(area: Shapes, holes: Shapes, slack: float, doubts: Doubts) -> Shapes:
+    rim, parts = area.boundary, polygons_of(area)
+    shapely.prepare(rim)
+    touching = holes[shapely.dwithin(rim, holes, slack)]
+    if len(touching):
+        moved = drawn_together(np.r_[parts, polygons_of(holes)], slack)[0]
+        area, holes = union(moved[: len(parts)]), moved[len(parts) :]
+    rest = shapely.difference(area, union(holes))
+    parted = len(polygons_of(rest)) > len(parts)
+    for hole in touching:
+        if parted or _runs_along(hole, rim, slack):
+            doubts.add(_AT_EDGE, _start(hole))
+    return rest
+
+
+def _relations(areas: Shapes, slack: Floats) -> tuple[dict[int, set[int]], dict[int, list[int]]]:
     """For each area, the earlier ones that hold it, and those whose boxes meet its own."""
     inner, outer = shapely.STRtree(areas).query(areas)
     inner, outer = inner[outer < inner], outer[outer < inner]
@@ -122,24 +139,12 @@ def _is_covered(area: Shapes, others: Shapes) -> bool:
     return shapely.difference(area, union(others)).area <= 1e-9 * area.area
 
 
-def _runs_along(hole: Shapes, holder: Shapes, slack: float) -> bool:
-    rim = holder.boundary
-    if not shapely.dwithin(hole, rim, slack):
-        return False
-    shapely.prepare(rim)
+def _runs_along(hole: Shapes, rim: Shapes, slack: float) -> bool:
     edges = planar.segments_of(hole)
     marks = shapely.points(np.stack([edges[:, 0], edges.mean(axis=1), edges[:, 1]]))
     close = shapely.dwithin(rim, marks, slack).all(axis=0)
-    lengths = np.linalg.norm(edges[close, 1] - edges[close, 0], axis=1)
-    # A circle that only touches is close for a few of its chords.
-    return bool(
-        close.any()
-        and (
-            len(edges) < 32
-            or lengths.max() > 0.005 * hole.length
-            or lengths.sum() > 0.05 * hole.length
-        )
-    )
+    # A curve that only touches is close for a few of its chords.
+    return bool(close.sum() > len(edges) // 32)
 
 
 class _Hatched:
@@ -154,12 +159,10 @@ class _Hatched:
         near = near[shapely.area(near) > 0.99 * area.area]
         return bool((shapely.area(shapely.intersection(near, area)) > 0.99 * area.area).any())
 
-    def without_islands(self, metal: Shapes, outline: Shapes) -> Shapes:
+    def is_bounded_by(self, outline: Shapes) -> bool:
         """An outline that is a hatch's own boundary does not fill the hatch's holes."""
         near = self._fills[self._tree.query(outline)]
-        for fill in near[shapely.get_num_interior_rings(near) > 0]:
-            whole = shapely.Polygon(fill.exterior)
-            alike = abs(whole.area - outline.area) < 1e-3 * outline.area
-            if alike and shapely.symmetric_difference(whole, outline).area < 1e-3 * outline.area:
-                return shapely.MultiPolygon()
-        return metal
+        rims = shapely.get_exterior_ring(near[shapely.get_num_interior_rings(near) > 0])
+        wholes = np.array([shapely.Polygon(rim) for rim in rims], object)
+        alike = wholes[np.abs(shapely.area(wholes) / outline.area - 1) < 1e-3]
+        return any(shapely.area(shapely.symmetric_difference(alike, outline)) < 1e-3 * outline.area)

@@ -67,9 +67,9 @@ def drawn(aperture: Shapes, start: complex, stop: complex) -> Shapes:
     """What a convex aperture covers along a line."""
     rim = shapely.get_coordinates(aperture) @ np.array([1, 1j])
     if len(rim) == CHORDS + 1 and start != stop and np.ptp(abs(rim)) < 1e-9 * abs(rim[0]):
-        # A circle's chords would narrow a slanting track.
+        # Ends are a small part of a track, and boards have thousands. Its sides are exact.
         across = 1j * abs(rim[0]) * (stop - start) / abs(stop - start)
-        rim = np.r_[rim, across, -across]
+        rim = np.r_[rim[:: 4 if abs(stop - start) > 2 * abs(across) else 2], across, -across]
     points = xy(np.r_[start + rim, stop + rim])
     return shapely.convex_hull(shapely.linestrings(points)) if len(rim) else aperture
 

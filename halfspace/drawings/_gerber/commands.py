@@ -22,12 +22,12 @@ def commands(data: bytes) -> Iterator[tuple[int, str, bool]]:
                 yield own, attribute[1].strip(), True
         elif extended is not None:
             parts = [part.strip() for part in extended.replace("\n", "").split("*")]
+            parts = [part for part in parts if part and not part.startswith("G04")]
             for n, part in enumerate(parts):
                 if part.startswith("AM"):
                     yield own, "*".join(parts[n:]), True
                     break
-                if part and not part.startswith("G04"):
-                    yield own, part, True
+                yield own, part, True
         elif word := "".join(word.split()):
             yield own, word, False
         line, at = line + match[0].count("\n"), match.end()

@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass
 
 _FORMAT = re.compile(r"FS([LTD]?)([AI])(?:[NG]\d)*X(\d)(\d)Y(\d)(\d)(?:[DM]\d)*")
+# A right angle, with room for rounding.
+_QUADRANT = 0.6 * math.pi
 
 
 @dataclass
@@ -57,13 +59,8 @@ def mismatch(start: complex, stop: complex, centre: complex) -> float:
     return abs(abs(start - centre) - abs(stop - centre))
 
 
-def quadrant_centre(start: complex, stop: complex, offset: complex, sense: int) -> complex:
+def quadrant_centre(start: complex, stop: complex, offset: complex, sense: int) -> complex | None:
     """Under G74 an offset has no signs, and the arc spans at most a right angle."""
     centres = [start + complex(x * offset.real, y * offset.imag) for x in (1, -1) for y in (1, -1)]
-    return min(
-        centres,
-        key=lambda c: (
-            abs(sweep_of(start, stop, c, sense)) > 0.6 * math.pi,
-            mismatch(start, stop, c),
-        ),
-    )
+    short = [each for each in centres if abs(sweep_of(start, stop, each, sense)) <= _QUADRANT]
+    return min(short, key=lambda centre: mismatch(start, stop, centre), default=None)

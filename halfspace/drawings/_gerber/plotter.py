@@ -20,11 +20,7 @@ from .image import Image
 
 _METRES = {"MM": 1e-3, "IN": 0.0254}
 _VALUE = r"([-+]?(?:\d+\.?\d*|\.\d+))"
-_WORD = re.compile(
-    r"(?:N\d+)?((?:G\d+)*)"
-    + "".join(f"(?:{axis}{_VALUE})?" for axis in "XYIJ")
-    + r"(?:D(\d+))?(?:M(\d+))?"
-)
+_FIELD = re.compile(f"([NGXYIJDM]){_VALUE}")
 _DRAW, _MOVE, _FLASH = 1, 2, 3
 # Names, attributes of objects, and old commands in the forms that change nothing.
 _IDLE = re.compile(r"(?:IN|LN|TO|PF).*|IPPOS|ICAS|ASAXBY|MI(?:[AB]0)*|SF(?:[AB]0*1(?:\.0*)?)*")
@@ -156,7 +152,7 @@ class _Plotter:
         if not (match := re.fullmatch(r"D(\d+)([^,]+)(?:,(.*))?", text)) or int(match[1]) < 10:
             raise ValueError("an aperture needs a number from 10 up, and a shape")
         template, tally = match[2], self._tally
-        numbers = [number(part) for part in re.split("[Xx]", (match[3] or "").strip(",")) if part]
+        sizes = re.split("[Xx]", (match[3] or "").strip(","))
         body = self._macros.get(template)
         if body is None and template not in ("C", "R", "O", "P"):
             raise Refusal(
@@ -165,6 +161,7 @@ class _Plotter:
 
         @cache
         def shapes() -> tuple[Shapes, Shapes]:
+            numbers = [number(size) for size in sizes if size]
             if body is None:
                 return apertures.standard(template, numbers)
             return (apertures.from_macro(body, numbers, tally),) * 2
@@ -197,10 +194,13 @@ class _Plotter:
             self._open[-1][0].add_copies(Reference(image, np.eye(3), rows), True)
 
     def _word(self, word: str) -> None:
-        if not (match := _WORD.fullmatch(word)):
+        fields = _FIELD.findall(word)
+        stated = {letter: value for letter, value in fields if letter != "G"}
+        modes = [value for letter, value in fields if letter == "G"]
+        if "".join(map("".join, fields)) != word or len(stated) + len(modes) < len(fields):
             raise ValueError("it is no command")
-        modes, x, y, i, j, code, end = match.groups()
-        for mode in modes.split("G")[1:]:
+        x, y, i, j, code, end = map(stated.get, "XYIJDM")
+        for mode in modes:
             self._set_mode(int(mode))
         operation = int(code) if code else None
         if operation is not None and operation >= 10 and not (x or y):
@@ -254,12 +254,26 @@ class _Plotter:
         self, start: complex, stop: complex, offset: complex, grid: float
     ) -> tuple[complex, float]:
         """The centre and the sweep, which is zero for a line."""
-        if not self._sense or not offset or (self._one_quadrant and start == stop):
+        if not self._sense or not offset:
             return start, 0.0
         centre, allowed = start + offset, 0.01 * abs(offset) + 4 * grid
-        unstated = self._one_quadrant is None and mismatch(start, stop, centre) > allowed
+        # With neither G74 nor G75, the first holds wherever it can.
+        unstated = self._one_quadrant is None and min(offset.real, offset.imag) >= 0
+        if unstated and start == stop:
+            self._doubts.add(
+                "has an arc that ends where it starts, at {}, and is read as a dot; if it is a "
+                "circle, the file needs G75",
+                self._place,
+            )
         if self._one_quadrant or unstated:
-            centre = quadrant_centre(start, stop, offset, self._sense)
+            # Rounding can put the end of a tiny arc just behind its start.
+            if abs(stop - start) <= 4 * grid:
+                return start, 0.0
+            near = quadrant_centre(start, stop, offset, self._sense)
+            if near is not None and (not unstated or mismatch(start, stop, near) <= allowed):
+                centre = near
+            elif not unstated:
+                raise ValueError("an arc is over 90°, which needs G75")
         if mismatch(start, stop, centre) > allowed:
             self._doubts.add(
                 "has an arc whose ends are not on one circle, at {}, which is read as a spiral; "
