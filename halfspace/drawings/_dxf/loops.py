@@ -111,17 +111,19 @@ def _within_web(curves: Shapes, reach: float, doubts: Doubts) -> Shapes:
     lines = snapped(curves, min(reach, slack))[0]
     lines = _landed(lines, reach + slack)
     faces = faces_of(lines)
+    ends = shapely.get_coordinates(shapely.boundary(lines))
+    complete = bool((np.unique(ends, axis=0, return_counts=True)[1] % 2 == 0).all())
     rims = union(shapely.boundary(faces))
-    strays = shapely.get_parts(shapely.line_merge(shapely.difference(union(lines), rims)))
-    if not len(faces) or shapely.length(strays).max(initial=0) > 2 * (reach + slack):
-        raise _open(*shapely.get_coordinates(strays[shapely.length(strays).argmax()])[[0, -1]])
+    for stray in shapely.get_parts(shapely.line_merge(shapely.difference(union(lines), rims))):
+        # A cut to a hole is drawn there and back.
+        is_cut = complete and rims.covers(stray.boundary)
+        if not len(faces) or (stray.length > 2 * (reach + slack) and not is_cut):
+            raise _open(*shapely.get_coordinates(stray)[[0, -1]])
 
     # Slivers lie between two drawings of one curve.
     broad = faces[shapely.area(faces) > slack * shapely.length(faces)]
     outside = union(shapely.get_exterior_ring(polygons_of(union(broad))))
     outer = shapely.length(shapely.intersection(shapely.boundary(broad), outside)) > 0
-    ends = shapely.get_coordinates(shapely.boundary(lines))
-    complete = (np.unique(ends, axis=0, return_counts=True)[1] % 2 == 0).all()
     odd = windings(broad, lines) % 2 == 1
     # Where every loop is drawn whole, a shared edge is there twice, and a hole's edge once.
     if complete and odd[outer].all():

@@ -90,14 +90,14 @@ def _without(area: Shapes, holes: Shapes, slack: float, doubts: Doubts) -> Shape
     rim, parts = area.boundary, polygons_of(area)
     shapely.prepare(rim)
     touching = holes[shapely.dwithin(rim, holes, slack)]
-    if len(touching):
+    along = [_runs_along(hole, rim, slack) for hole in touching]
+    if any(along):
         moved = drawn_together(np.r_[parts, polygons_of(holes)], slack)[0]
         area, holes = union(moved[: len(parts)]), moved[len(parts) :]
     rest = shapely.difference(area, union(holes))
     parted = len(polygons_of(rest)) > len(parts)
-    for hole in touching:
-        if parted or _runs_along(hole, rim, slack):
-            doubts.add(_AT_EDGE, _start(hole))
+    for hole in touching if parted else touching[along]:
+        doubts.add(_AT_EDGE, _start(hole))
     return rest
 
 

@@ -35,7 +35,7 @@ def standard(template: str, numbers: Sequence[float]) -> tuple[Shapes, Shapes]:
     elif template == "O":
         width, height = numbers[:2]
         shift = complex(max(width - height, 0), max(height - width, 0)) / 2
-        solid = drawn(_disc(min(width, height)), -shift, shift)
+        solid = union([_disc(min(width, height), end) for end in (-shift, shift)]).convex_hull
     else:
         solid = _turned(_regular(numbers[0], numbers[1]), sum(numbers[2:3]))
     # Older files may give a hole two sizes, which make it a rectangle.
