@@ -49,7 +49,7 @@ def arc(start: complex, stop: complex, centre: complex, sweep: float) -> Complex
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Leg:
     """A line, or an arc that turns through `sweep`, with its half-width at each end."""
 
     start: complex
@@ -60,7 +60,7 @@ class Stretch:
     @classmethod
     def bulging(
         cls, start: complex, stop: complex, bulge: float, halves: tuple[float, float] = (0, 0)
-    ) -> "Stretch":
+    ) -> "Leg":
         """A bulge is an arc's height over half its chord. Programs leave noise in a line's."""
         return cls(start, stop, halves, 4 * math.atan(bulge) if abs(bulge) > 1e-6 else 0.0)
 
@@ -79,8 +79,8 @@ class Stretch:
             return [self.start, self.stop]
         return arc(self.start, self.stop, self.centre, self.sweep).tolist()
 
-    def backward(self) -> "Stretch":
-        return Stretch(self.stop, self.start, self.halves[::-1], -self.sweep)
+    def backward(self) -> "Leg":
+        return Leg(self.stop, self.start, self.halves[::-1], -self.sweep)
 
     def right_side(self) -> list[complex]:
         if not self.sweep:
@@ -93,7 +93,7 @@ class Stretch:
 
 
 def track(
-    stretches: Sequence[Stretch],
+    legs: Sequence[Leg],
     *,
     closed: bool = False,
     rounded: bool = False,
@@ -105,7 +105,7 @@ def track(
     a width beyond its vertex, as masks are.
     """
     ring: list[complex] = []
-    for run in (list(stretches), [each.backward() for each in reversed(stretches)]):
+    for run in (list(legs), [each.backward() for each in reversed(legs)]):
         side = run[0].right_side()
         for before, after in pairwise(run):
             onward = after.right_side()
@@ -122,9 +122,9 @@ def track(
 
 
 def _corner(
-    before: Stretch, after: Stretch, arriving: complex, leaving: complex, blunt: bool
+    before: Leg, after: Leg, arriving: complex, leaving: complex, blunt: bool
 ) -> list[complex]:
-    """The points that take a track's right side from one stretch to the next."""
+    """The points that take a track's right side from one leg to the next."""
     first, second = before.heading(1), after.heading(0)
     turn, half = cmath.phase(second / first), before.halves[1]
     if abs(turn) > math.pi - 1e-9:

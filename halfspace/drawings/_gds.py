@@ -11,7 +11,7 @@ from .._support.arguments import Floats
 from . import _gds_records as gds
 from ._areas import filled, united
 from ._copies import Reference, affine, copies, direction, inner_first, placed, placements
-from ._curves import CHORDS, Stretch, track, turning, xy
+from ._curves import CHORDS, Leg, track, turning, xy
 from ._drawing import Doubts, Drawing, Refusal, Shapes, chosen, listed
 from ._limits import Tally
 
@@ -30,7 +30,7 @@ def read(data: bytes, layer: Any, cell: str | None = None) -> Drawing:
     layers = set(chosen(layer, present, lambda have, want: want in (have, have[0])))
 
     starts: dict[str, list[int]] = {}
-    links: dict[str, list[gds.Element]] = {}
+    links: dict[str, list[gds.Item]] = {}
     for name in cells:
         whole = stream.cells[name]
         own = [at for key, each in whole.shapes.items() if key in layers for at in each]
@@ -72,7 +72,7 @@ def _top(stream: gds.Stream, wanted: str | None) -> str:
     return wanted
 
 
-def _cell(stream: gds.Stream, name: str) -> gds.Structure:
+def _cell(stream: gds.Stream, name: str) -> gds.Cell:
     if name not in stream.cells:
         raise Refusal(f"refers to a cell {name!r} that it lacks; export it with all cells")
     if name in stream.repeated:
@@ -80,7 +80,7 @@ def _cell(stream: gds.Stream, name: str) -> gds.Structure:
     return stream.cells[name]
 
 
-def _reference(link: gds.Element) -> Reference:
+def _reference(link: gds.Item) -> Reference:
     origin, *corners = link.points.tolist()
     scale = link.real(gds.MAG, 1)
     counts = struct.unpack(">HH", link.records[gds.COLROW]) if link.kind == gds.AREF else ()
@@ -93,7 +93,7 @@ def _reference(link: gds.Element) -> Reference:
     return Reference(link.cell, matrix, rows)
 
 
-def _require_relative(name: str, links: list[gds.Element], matrices: Floats) -> None:
+def _require_relative(name: str, links: list[gds.Item], matrices: Floats) -> None:
     """Refuse an absolute magnification or angle where it matters, since programs differ on it."""
     for link in links:
         if flags := link.whole(gds.STRANS) & (_ABSOLUTE_SCALE | _ABSOLUTE_ANGLE):
@@ -107,17 +107,17 @@ def _require_relative(name: str, links: list[gds.Element], matrices: Floats) -> 
                 )
 
 
-def _points_needed(shape: gds.Element) -> int:
+def _points_needed(shape: gds.Item) -> int:
     count = len(shape.records[gds.XY]) // 8
     if shape.kind != gds.PATH:
         return count
     return 2 * count + CHORDS * (shape.whole(gds.PATHTYPE) == _ROUND)
 
 
-def _areas(name: str, shapes: list[gds.Element], matrices: Floats, doubts: Doubts) -> list[Shapes]:
+def _areas(name: str, shapes: list[gds.Item], matrices: Floats, doubts: Doubts) -> list[Shapes]:
     """A cell's own shapes, at each of its places."""
 
-    def area(shape: gds.Element, scale: float = 1) -> Shapes:
+    def area(shape: gds.Item, scale: float = 1) -> Shapes:
         found = filled(_path(shape, scale) if shape.kind == gds.PATH else xy(shape.points))
         if found.is_empty:
             message = "has a shape with no width or area, which is left out, in cell {}"
@@ -135,7 +135,7 @@ def _areas(name: str, shapes: list[gds.Element], matrices: Floats, doubts: Doubt
     return found
 
 
-def _path(path: gds.Element, scale: float) -> Floats:
+def _path(path: gds.Item, scale: float) -> Floats:
     half, ends = abs(path.whole(gds.WIDTH)) / 2 / scale, path.whole(gds.PATHTYPE)
     if ends not in (_FLUSH, _ROUND, _SQUARE, _STATED):
         raise ValueError(f"a path has the type {ends}")
@@ -150,8 +150,8 @@ def _path(path: gds.Element, scale: float) -> Floats:
         spine = [spine[0] - before, spine[0] + after] if before + after > 0 else []
     else:
         spine = _extended(_extended(spine[::-1], before)[::-1], after)
-    stretches = [Stretch(start, stop, (half, half)) for start, stop in pairwise(spine)]
-    return track(stretches, rounded=ends == _ROUND, blunt=True) if stretches and half else xy([])
+    legs = [Leg(start, stop, (half, half)) for start, stop in pairwise(spine)]
+    return track(legs, rounded=ends == _ROUND, blunt=True) if legs and half else xy([])
 
 
 def _extended(spine: list[complex], length: float) -> list[complex]:

@@ -34,7 +34,7 @@ _STRUCTURE = {HEADER, UNITS, ENDLIB, BGNSTR, STRNAME, ENDSTR, TEXT, NODE, XY, *_
 
 
 @dataclass(frozen=True)
-class Element:
+class Item:
     kind: int
     records: dict[int, bytes]
 
@@ -54,7 +54,7 @@ class Element:
 
 
 @dataclass
-class Structure:
+class Cell:
     """A cell: where in the stream its shapes start, by (layer, datatype), and its references."""
 
     shapes: dict[tuple[int, int], list[int]] = field(default_factory=dict)
@@ -68,7 +68,7 @@ class Stream:
         if data[2:4] != HEADER.to_bytes(2):
             raise ValueError("it has no header")
         self._data = data
-        self.cells: dict[str, Structure] = {}
+        self.cells: dict[str, Cell] = {}
         self.repeated: set[str] = set()
         self.step = self.metres = 0.0
         records = self._records(0)
@@ -83,7 +83,7 @@ class Stream:
             elif kind in _STRUCTURE:
                 raise _misplaced(at)
 
-    def element(self, start: int) -> Element:
+    def element(self, start: int) -> Item:
         records = self._records(start)
         return _element(next(records)[1], records)
 
@@ -103,7 +103,7 @@ class Stream:
             raise _misplaced(at)
         if (name := _text(body)) in self.cells:
             self.repeated.add(name)
-        cell = self.cells[name] = Structure()
+        cell = self.cells[name] = Cell()
         for at, kind, _ in records:
             if kind == ENDSTR:
                 return
@@ -122,7 +122,7 @@ class Stream:
                 raise _misplaced(at)
 
 
-def _element(kind: int, records: Iterator[tuple[int, int, bytes]]) -> Element:
+def _element(kind: int, records: Iterator[tuple[int, int, bytes]]) -> Item:
     needed, allowed = _ELEMENTS[kind]
     found: dict[int, bytes] = {}
     for at, record, body in records:
@@ -136,7 +136,7 @@ def _element(kind: int, records: Iterator[tuple[int, int, bytes]]) -> Element:
             if not known or record in found or len(body) != _LENGTHS.get(record, len(body)):
                 raise _misplaced(at)
             found[record] = body
-    return Element(kind, found)
+    return Item(kind, found)
 
 
 def _misplaced(at: int) -> ValueError:

@@ -10,7 +10,7 @@ import numpy as np
 from .._mesh.sheets.search import area_vectors, dot
 from .._support.arguments import Floats
 from ._drawing import Drawing, Refusal, asked_for, chosen, surface_of
-from ._gmsh_sections import Section, sections
+from ._gmsh_sections import Numbers, sections
 from ._limits import require_few
 
 # The nodes of each type of element. Those of a higher order list their corners first.
@@ -109,7 +109,7 @@ def _node_count(kind: int) -> int:
     return _NODES[kind]
 
 
-def _groups(section: Section, version: float, partitioned: bool) -> _Groups:
+def _groups(section: Numbers, version: float, partitioned: bool) -> _Groups:
     """The physical groups of each surface."""
     if partitioned:
         section.table(section.numbers("ss")[1], "ii")
@@ -130,7 +130,7 @@ def _groups(section: Section, version: float, partitioned: bool) -> _Groups:
     return groups
 
 
-def _nodes_2(section: Section, parametric: bool) -> list[Floats]:
+def _nodes_2(section: Numbers, parametric: bool) -> list[Floats]:
     count = section.first_line()
     if not parametric:
         return [section.table(count, "iddd")]
@@ -141,7 +141,7 @@ def _nodes_2(section: Section, parametric: bool) -> list[Floats]:
     return [row[:, :4] for row in rows]
 
 
-def _nodes_4(section: Section, version: float) -> Iterator[Floats]:
+def _nodes_4(section: Numbers, version: float) -> Iterator[Floats]:
     for _ in range(section.numbers("ssss" if version == 4.1 else "ss")[0]):
         first, second, parametric, count = section.numbers("iiis")
         dimension = first if version == 4.1 else second
@@ -154,7 +154,7 @@ def _nodes_4(section: Section, version: float) -> Iterator[Floats]:
             yield section.table(count, "i" + point)[:, :4]
 
 
-def _faces_2(section: Section) -> Iterator[_Faces]:
+def _faces_2(section: Numbers) -> Iterator[_Faces]:
     left = section.first_line()
     gathered = defaultdict(list)
     while left > 0:
@@ -173,7 +173,7 @@ def _faces_2(section: Section) -> Iterator[_Faces]:
         yield kind, [group], np.array(rows)
 
 
-def _faces_4(section: Section, version: float, groups: _Groups) -> Iterator[_Faces]:
+def _faces_4(section: Numbers, version: float, groups: _Groups) -> Iterator[_Faces]:
     for _ in range(section.numbers("ssss" if version == 4.1 else "ss")[0]):
         first, second, kind, count = section.numbers("iiis")
         rows = section.table(count, ("s" if version == 4.1 else "i") * (1 + _node_count(kind)))

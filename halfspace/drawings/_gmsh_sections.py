@@ -15,7 +15,7 @@ _FORMAT = re.compile(rb"\$MeshFormat\s+(\d(?:\.\d*)?)\s+([01])\s+(\d+)[ \t\r]*\n
 _START = re.compile(rb"(?m)^[ \t]*\$(\w+)[ \t\r]*\n")
 
 
-class Section:
+class Numbers:
     """Hands out numbers in turn. Their kinds are i for int, s for size_t and d for double."""
 
     def __init__(self, body: bytes, types: dict[str, str] | None) -> None:
@@ -61,7 +61,7 @@ class Section:
         return self._at - count
 
 
-def sections(data: bytes) -> tuple[float, list[tuple[str, Section]]]:
+def sections(data: bytes) -> tuple[float, list[tuple[str, Numbers]]]:
     """The format's version, and each section with its name."""
     header = _FORMAT.search(data)
     if header is None or header[2] == b"0":
@@ -74,7 +74,7 @@ def sections(data: bytes) -> tuple[float, list[tuple[str, Section]]]:
         order = "<" if data[header.end() : header.end() + 4] == b"\1\0\0\0" else ">"
         size = int(header[3]) if version == 4.1 else 8
         types = {"i": f"{order}i4", "s": f"{order}u{size}", "d": f"{order}f8"}
-    return version, [(name, Section(body, types)) for name, body in _bodies(data, header.start())]
+    return version, [(name, Numbers(body, types)) for name, body in _bodies(data, header.start())]
 
 
 def _bodies(data: bytes, at: int) -> Iterator[tuple[str, bytes]]:

@@ -12,7 +12,8 @@ def dxf(space, tmp_path):
 
     def save(old="", new=""):
         space.doc.saveas(path := tmp_path / "drawing.dxf")
-        assert old in (text := path.read_text("utf-8"))
+        text = path.read_text("utf-8")
+        assert old in text
         path.write_text(text.replace(old, new), "utf-8")
         return path
 

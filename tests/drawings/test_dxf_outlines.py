@@ -43,7 +43,7 @@ def test_ends_join_to_within_the_last_digit(space, dxf, radius, decimals, start)
 @pytest.mark.parametrize("gap", [1, 0.1, 0.0123456])
 def test_a_gap_beyond_rounding_is_refused(space, dxf, gap):
     space.add_lwpolyline([*rectangle(0, 0, 100), (0, gap)])
-    with pytest.raises(hs.ModelError, match="open or branches at .*0, 0"):
+    with pytest.raises(hs.ModelError, match=r"open or branches at .*0, 0"):
         pieces(dxf())
 
 
@@ -121,9 +121,16 @@ def test_a_hole_cuts_only_the_outline_that_holds_it(space, dxf):
 
 def test_holes_may_cross_and_may_touch_at_a_point(space, dxf):
     outlines(space, rectangle(0, 0, 20), rectangle(2, 9, 16, 2), rectangle(9, 2, 2, 16))
-    space.add_circle((4, 2), 2)
-    cuts = box(2, 9, 16, 2) | box(9, 2, 2, 16) | disc(4, 2, 2)
+    outlines(space, diamond := [(4, 0), (6, 2), (4, 4), (2, 2)])
+    cuts = box(2, 9, 16, 2) | box(9, 2, 2, 16) | shapely.Polygon(diamond)
     assert_same(pieces(dxf()), box(0, 0, 20) - cuts)
+
+
+def test_a_tangent_hole_loses_only_metal_thinner_than_the_last_digit(space, dxf):
+    outlines(space, rectangle(0, 0, 20))
+    space.add_circle((4, 2), 2)
+    (found,) = pieces(dxf())
+    assert found.symmetric_difference(box(0, 0, 20) - disc(4, 2, 2)).buffer(-5e-4).is_empty
 
 
 def test_a_hatchs_own_boundary_leaves_its_hole_open(space, dxf):

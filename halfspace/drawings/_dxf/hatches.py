@@ -13,7 +13,7 @@ from ezdxf.lldxf.types import DXFTag
 
 from ..._support.arguments import Complexes
 from .._areas import faces_of, size_of, union, windings
-from .._curves import Stretch, between, xy
+from .._curves import Leg, between, xy
 from .._drawing import Refusal, Shapes
 from .._limits import Tally
 from . import splines
@@ -66,7 +66,7 @@ def _paths(hatch: Record) -> Any:
 def _bulged(path: Any) -> Any:
     for (x, y, bulge), (*after, _) in pairwise([*path.vertices, *path.vertices[:1]]):
         if complex(x, y) != complex(*after):
-            yield np.array(Stretch.bulging(complex(x, y), complex(*after), bulge).points())
+            yield np.array(Leg.bulging(complex(x, y), complex(*after), bulge).points())
 
 
 def _edge(edge: Any) -> Complexes:

@@ -12,7 +12,7 @@ from ezdxf.math import OCS
 from ..._support.arguments import Floats
 from .._areas import filled
 from .._copies import placed
-from .._curves import CHORDS, Stretch, between, track, turning, xy
+from .._curves import CHORDS, Leg, between, track, turning, xy
 from .._drawing import Doubts, Refusal, Shapes
 from .._limits import require_few
 from . import hatches, splines
@@ -96,7 +96,7 @@ def _hatch(entity: Record) -> Shapes:
 
 @dataclass
 class _Vertex:
-    """With the widths and the bulge of the stretch that leaves it."""
+    """With the widths and the bulge of the leg that leaves it."""
 
     at: complex
     widths: list[float]
@@ -118,18 +118,16 @@ def _polyline(entity: Record, doubts: Doubts) -> Shapes:
             for v, (x, y, _) in zip(shown, points, strict=True)
         ]
         elevation = entity.number(30, 0) or entity.number(38, 0) or (points[0][2] if points else 0)
-    stretches = [
-        Stretch.bulging(
-            one.at, other.at, one.bulge, (abs(one.widths[0]) / 2, abs(one.widths[1]) / 2)
-        )
+    legs = [
+        Leg.bulging(one.at, other.at, one.bulge, (abs(one.widths[0]) / 2, abs(one.widths[1]) / 2))
         for one, other in pairwise(vertices + vertices[:closed])
         if one.at != other.at
     ]
-    require_few("points", sum(CHORDS * abs(each.sweep) / math.tau + 1 for each in stretches))
-    wide = [any(each.halves) for each in stretches]
+    require_few("points", sum(CHORDS * abs(each.sweep) / math.tau + 1 for each in legs))
+    wide = [any(each.halves) for each in legs]
     if not any(wide):
-        spine = [point for each in stretches for point in each.points()[:-1]]
-        flat = shapely.LineString(xy(spine + [each.stop for each in stretches[-1:]]))
+        spine = [point for each in legs for point in each.points()[:-1]]
+        flat = shapely.LineString(xy(spine + [each.stop for each in legs[-1:]]))
         return _in_space(flat, entity, elevation)
     if not all(wide):
         doubts.add(
@@ -137,7 +135,7 @@ def _polyline(entity: Record, doubts: Doubts) -> Shapes:
             "a width, or remove it",
             entity.place,
         )
-    return _in_space(filled(track(stretches, closed=closed)), entity, elevation)
+    return _in_space(filled(track(legs, closed=closed)), entity, elevation)
 
 
 def _light_vertices(entity: Record) -> list[_Vertex]:

@@ -14,9 +14,9 @@ from .._curves import arc, xy
 from .._drawing import Doubts, Drawing, Refusal, Shapes
 from .._limits import Tally
 from . import apertures
+from .artwork import Artwork
 from .commands import commands, number
 from .coordinates import NumberFormat, mismatch, quadrant_centre, sweep_of
-from .image import Image
 
 _METRES = {"MM": 1e-3, "IN": 0.0254}
 _VALUE = r"([-+]?(?:\d+\.?\d*|\.\d+))"
@@ -51,11 +51,11 @@ class _Plotter:
         self._format: NumberFormat | None = None
         self._metres: float | None = None
         self._macros: dict[str, list[str]] = {}
-        self._apertures: dict[int, _Aperture | Image] = {}
+        self._apertures: dict[int, _Aperture | Artwork] = {}
         self._aperture: int | None = None
         self._is_profile = self._ended = self._has_moved = False
         # The open blocks, each with its aperture's number or its rows of repeats.
-        self._open: list[tuple[Image, int | list]] = [(Image(), 0)]
+        self._open: list[tuple[Artwork, int | list]] = [(Artwork(), 0)]
         self._contour: list[complex] | None = None
         self._at, self._operation, self._sense = 0j, _MOVE, 0
         self._one_quadrant: bool | None = None
@@ -78,11 +78,11 @@ class _Plotter:
         self._end_repeat()
         if len(self._open) > 1 or self._contour is not None:
             raise ValueError("it ends within a block or a region")
-        image = self._open[0][0]
-        if self._format is None or not image.items:
+        artwork = self._open[0][0]
+        if self._format is None or not artwork.items:
             raise Refusal("holds no shapes")
-        image.require_small()
-        areas, dark = image.flattened()
+        artwork.require_small()
+        areas, dark = artwork.flattened()
         turn = direction(self._image_angle)
         metal = placed([painted(areas, dark)], affine(turn, turn * self._image_shift)[None])
         polygons = united(metal, self._format.grid)
@@ -170,13 +170,13 @@ class _Plotter:
 
     def _block(self, text: str) -> None:
         if text:
-            self._open.append((Image(), int(text.removeprefix("D"))))
+            self._open.append((Artwork(), int(text.removeprefix("D"))))
             return
         self._end_repeat()
-        image, aperture = self._open.pop()
+        artwork, aperture = self._open.pop()
         if not self._open or not isinstance(aperture, int):
             raise ValueError("no block is open")
-        self._apertures[aperture] = image
+        self._apertures[aperture] = artwork
 
     def _repeat(self, text: str) -> None:
         self._end_repeat()
@@ -185,13 +185,13 @@ class _Plotter:
             raise ValueError("its repeats are not stated rightly")
         steps = np.diag([number(step or "0") for step in match.groups()[2:]])
         if counts != [1, 1]:
-            self._open.append((Image(), list(zip(counts, steps, strict=True))))
+            self._open.append((Artwork(), list(zip(counts, steps, strict=True))))
 
     def _end_repeat(self) -> None:
-        image, rows = self._open[-1]
+        artwork, rows = self._open[-1]
         if isinstance(rows, list):
             self._open.pop()
-            self._open[-1][0].add_copies(Reference(image, np.eye(3), rows), True)
+            self._open[-1][0].add_copies(Reference(artwork, np.eye(3), rows), True)
 
     def _word(self, word: str) -> None:
         fields = _FIELD.findall(word)
@@ -294,7 +294,7 @@ class _Plotter:
         self._tally.add(shapes=1)
         self._open[-1][0].add_area(filled(xy(points)), self._dark)
 
-    def _selected(self) -> _Aperture | Image:
+    def _selected(self) -> _Aperture | Artwork:
         if self._aperture not in self._apertures:
             which = (
                 "no aperture" if self._aperture is None else f"D{self._aperture}, which it lacks"
@@ -319,16 +319,16 @@ class _Plotter:
 
     def _flash(self) -> None:
         aperture, matrix = self._selected(), self._transformation(self._at)
-        if isinstance(aperture, Image):
+        if isinstance(aperture, Artwork):
             self._open[-1][0].add_copies(Reference(aperture, matrix), self._dark)
         elif not (shape := aperture.shapes()[1]).is_empty:
             self._add(placed([shape], matrix[None])[0])
 
     def _draw(self, start: complex, centre: complex, sweep: float) -> None:
         aperture = self._selected()
-        if not isinstance(aperture, Image) and aperture.shapes()[0].is_empty:
+        if not isinstance(aperture, Artwork) and aperture.shapes()[0].is_empty:
             return
-        if isinstance(aperture, Image) or aperture.template not in ("C",) + ("R", "O", "P") * (
+        if isinstance(aperture, Artwork) or aperture.template not in ("C",) + ("R", "O", "P") * (
             not sweep
         ):
             raise Refusal(

@@ -12,8 +12,8 @@ from .._limits import require_few
 
 
 @dataclass(eq=False)
-class Image:
-    """Areas, which are dark or clear, and other images, which are as drawn or reversed."""
+class Artwork:
+    """Areas, which are dark or clear, and other artworks, which are as drawn or reversed."""
 
     items: list[tuple[Shapes | Reference, bool]] = field(default_factory=list)
     shapes: int = 0
