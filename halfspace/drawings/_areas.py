@@ -10,7 +10,7 @@ from .._mesh.sheets.search import Mask, cross2
 from .._model.sheets import TOLERANCE
 from .._support.arguments import Floats, Indices
 from ._drawing import Refusal, Shapes
-from ._limits import require_few, require_few_crossings
+from ._limits import require_few, require_few_crossings, require_few_pieces
 from ._snapping import snapped
 
 
@@ -81,6 +81,8 @@ def painted(areas: Sequence[Shapes], dark: Sequence[bool] | Mask) -> Shapes:
         return shapely.MultiPolygon()
     require_few_crossings(shapely.get_rings(polygons_of(areas)))
     changes = np.flatnonzero(np.diff(dark)) + 1
+    require_few("changes of polarity", len(changes))
+    require_few_pieces(np.asarray(areas, object)[np.asarray(dark)], 1e-6 * size_of(areas))
     runs = [union(valid(run)) for run in np.split(np.asarray(areas, object), changes)]
 
     def left(low: int, high: int) -> Shapes:
@@ -102,11 +104,15 @@ def united(areas: Shapes, grid: float, height: float = 0.0) -> list[list[Floats]
     The file's points were rounded to `grid`, so cracks and slivers finer than that are not meant.
     """
     pieces = valid(areas)
-    require_few_crossings(shapely.get_rings(pieces))
-    pieces = polygons_of(union(pieces))
     if len(pieces):
+        noise = noise_of(pieces)
+        reach = max(min(0.95 * grid, 1e-3 * size_of(pieces)), 2 * noise)
+        require_few_crossings(shapely.get_rings(pieces))
+        require_few_pieces(pieces, reach)
+        pieces = polygons_of(union(pieces))
         require_few("separate pieces of metal", len(pieces))
-        pieces = _mended(pieces, min(0.95 * grid, 1e-3 * size_of(pieces)))
+        require_few("holes", shapely.get_num_interior_rings(pieces).sum())
+        pieces = _mended(pieces, reach, noise)
     if not len(pieces):
         raise Refusal("has no shapes with an area on that layer")
     return [
@@ -118,9 +124,8 @@ def united(areas: Shapes, grid: float, height: float = 0.0) -> list[list[Floats]
     ]
 
 
-def _mended(pieces: Shapes, reach: float) -> Shapes:
-    noise = noise_of(pieces)
-    pieces, touched = drawn_together(pieces, max(reach, 2 * noise))
+def _mended(pieces: Shapes, reach: float, noise: float) -> Shapes:
+    pieces, touched = drawn_together(pieces, reach)
     touched |= shapely.minimum_clearance(pieces) < 2 * noise
     # On a grid, what nearly touches does so exactly, and still will when it is turned.
     rounded = shapely.set_precision(union(polygons_of(pieces[touched])), noise)

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from .._mesh.sheets import search
 from .._mesh.sheets.search import cross2, norm
 from .._support.arguments import Floats
 from ._drawing import Refusal, Shapes
@@ -15,6 +16,8 @@ MOST = {
     "crossings of edges": 200_000,
     "overlaps of outlines": 500_000,
     "separate pieces of metal": 5_000,
+    "holes": 5_000,
+    "changes of polarity": 2_000,
     "levels of nested blocks": 50,
 }
 _SAMPLES = 64
@@ -41,10 +44,14 @@ class Tally:
 
 
 def require_few_crossings(lines: Shapes) -> None:
-    """Every crossing is a point of the union. Long edges have most, so sample by length."""
+    require_few("crossings of edges", crossings(lines))
+
+
+def crossings(lines: Shapes) -> float:
+    """A bound if that is within the limit, or an estimate. Long edges have most, so sample them."""
     points, line = shapely.get_coordinates(lines, return_index=True)
-    if len(points) ** 2 / 2 <= MOST["crossings of edges"]:
-        return
+    if (pairs := len(points) ** 2 / 2) <= MOST["crossings of edges"]:
+        return pairs
     own = line[1:] == line[:-1]
     starts, stops = points[:-1][own], points[1:][own]
     steps = stops - starts
@@ -61,14 +68,26 @@ def require_few_crossings(lines: Shapes) -> None:
         # Rounding makes edges seem to cross where they run together.
         cut &= np.abs(cross2(steps[n], along)) > 1e-9 * lengths[n] * lengths[near]
         count += cut.sum() * share / lengths[n] / 2 if cut.any() else 0
-    require_few("crossings of edges", count)
+    return count
 
 
-def require_few_overlaps(areas: Shapes) -> None:
-    """Count, from a sample, the pairs whose boxes meet."""
+def overlaps(areas: Shapes) -> float:
+    """About how many pairs have boxes that meet."""
     stride = len(areas) // _SAMPLES + 1
     met = shapely.STRtree(areas).query(areas[stride // 2 :: stride]).shape[1]
-    require_few("overlaps of outlines", (met * stride - len(areas)) / 2)
+    return (met * stride - len(areas)) / 2
+
+
+def require_few_pieces(polygons: Shapes, reach: float) -> None:
+    """Before they are united, which is slow for many."""
+    if len(polygons) > MOST["separate pieces of metal"] and overlaps(polygons) < 1e6:
+        boxes = shapely.bounds(polygons).reshape(-1, 2, 2)
+        i, j = search.candidates(boxes, boxes, reach)
+        i, j = i[i < j], j[i < j]
+        near = shapely.dwithin(polygons[i], polygons[j], reach)
+        require_few(
+            "separate pieces of metal", search.groups(len(boxes), i[near], j[near]).max() + 1
+        )
 
 
 def require_sparse(points: Floats, reach: float) -> None:

@@ -142,6 +142,7 @@ def test_depth_and_what_is_not_wanted_cost_nothing(saved):
         (gdstk.regular_polygon((0, 0), 1, 8000), 300, 3000, "1,000,000 points"),
         (gdstk.rectangle((0, 0), (1, 1)), 400, 2, "100,000 shapes"),
         (gdstk.rectangle((0, 0), (1, 1)), 72, 2, "5,000 separate pieces"),
+        (gdstk.cross((0, 0), 1, 0.2), 73, 1, "5,000 holes"),
         (gdstk.cross((0, 0), 500, 0.1), 60, 1, "200,000 crossings"),
     ],
 )

@@ -10,7 +10,7 @@ from ..._support.arguments import Floats
 from .._areas import drawn_together, polygons_of, union
 from .._curves import SAG
 from .._drawing import Doubts, Shapes, spot
-from .._limits import require_few_overlaps
+from .._limits import overlaps, require_few
 
 _DIFFER = "has two outlines at {} that differ a little, and only the larger is read"
 _IN_BOTH = (
@@ -40,7 +40,7 @@ def metal_of(outlines: list[Shapes], fills: Shapes, reach: float, doubts: Doubts
         return []
     distinct = dict(zip(shapely.to_wkb(shapely.normalize(outlines)), outlines, strict=True))
     areas = np.array(sorted(distinct.values(), key=lambda area: -area.area), object)
-    require_few_overlaps(areas)
+    require_few("overlaps of outlines", overlaps(areas))
     shapely.prepare(areas)
     boxes = shapely.bounds(areas)
     slack = np.maximum(reach, SAG * (boxes[:, 2:] - boxes[:, :2]).max(axis=1))
