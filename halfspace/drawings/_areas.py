@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .._mesh.sheets.search import Mask, cross2
+from .._mesh.sheets.search import Mask, cross2, norm
 from .._model.sheets import TOLERANCE
 from .._support.arguments import Floats, Indices
 from ._drawing import Refusal, Shapes
@@ -129,7 +129,23 @@ def _mended(pieces: Shapes, reach: float, noise: float) -> Shapes:
     touched |= shapely.minimum_clearance(pieces) < 2 * noise
     # On a grid, what nearly touches does so exactly, and still will when it is turned.
     rounded = shapely.set_precision(union(polygons_of(pieces[touched])), noise)
-    return np.r_[pieces[~touched], polygons_of(rounded)]
+    pieces = np.r_[pieces[~touched], polygons_of(rounded)]
+    return np.array([_without_specks(piece, reach) for piece in pieces], object)
+
+
+def _without_specks(piece: Shapes, reach: float) -> Shapes:
+    """Without lone edges too short for the file to have meant, which the mesh would follow."""
+    rings = []
+    for ring in shapely.get_rings(piece):
+        points = shapely.get_coordinates(ring)
+        short = norm(np.diff(points, axis=0)) < reach
+        rings.append(points[:-1][~short | np.roll(short, 1)])
+    if sum(map(len, rings)) + len(rings) == shapely.get_num_coordinates(piece):
+        return piece
+    if min(map(len, rings)) < 3:
+        return piece
+    tidy = shapely.Polygon(rings[0], rings[1:])
+    return tidy if tidy.is_valid and tidy.minimum_clearance > 1e-9 * size_of(piece) else piece
 
 
 def drawn_together(pieces: Shapes, reach: float) -> tuple[Shapes, Mask]:

@@ -67,9 +67,7 @@ def drawn(aperture: Shapes, start: complex, stop: complex) -> Shapes:
     """What a convex aperture covers along a line."""
     rim = shapely.get_coordinates(aperture) @ np.array([1, 1j])
     if len(rim) == CHORDS + 1 and start != stop and np.ptp(abs(rim)) < 1e-9 * abs(rim[0]):
-        # Ends are a small part of a track, and boards have thousands. Its sides are exact.
-        across = 1j * abs(rim[0]) * (stop - start) / abs(stop - start)
-        rim = np.r_[rim[:: 4 if abs(stop - start) > 2 * abs(across) else 2], across, -across]
+        rim = _pen(abs(rim[0]), stop - start, abs(stop - start))
     points = xy(np.r_[start + rim, stop + rim])
     return shapely.convex_hull(shapely.linestrings(points)) if len(rim) else aperture
 
@@ -84,8 +82,22 @@ def drawn_round(
         centre + np.exp(1j * np.angle(arms)) * np.maximum(radii + side * diameter / 2, 0)
         for side in (1, -1)
     )
-    ends = [_disc(diameter, end) for end in (start, stop)]
-    return union([filled(xy(np.r_[outer, inner[::-1]])), *ends])
+    length = abs(sweep) * radii[0]
+    pens = [centre + arm + _pen(diameter / 2, 1j * arm, length) for arm in arms[[0, -1]]]
+    return union([filled(xy(ring)) for ring in (np.r_[outer, inner[::-1]], *pens)])
+
+
+def _pen(radius: float, heading: complex, length: float) -> Complexes:
+    """A circle for the end of a track, with a point exactly on each of its sides.
+
+    The others are the same for any heading, so that ends coincide at a bend. They are fewer than
+    a pad's, since they bound a small part of the track, and boards have thousands.
+    """
+    stride = 4 if length > 6 * radius else 2
+    across = 1j * cmath.exp(1j * cmath.phase(heading))
+    units = _UNIT_CIRCLE[:-1:stride]
+    units = np.r_[units[np.abs((units / across).imag) > math.pi * stride / CHORDS], across, -across]
+    return radius * units[np.angle(units).argsort()]
 
 
 def _primitive(code: int, values: list[float]) -> tuple[Shapes, bool]:
