@@ -18,6 +18,7 @@ import shapely
 from harness import Ledger
 
 import halfspace as hs
+from halfspace._model.sheets import rings_of
 
 COUNT = 1000
 # For each suffix: the unit in metres, the layer for halfspace, and its name or number in KLayout.
@@ -70,7 +71,7 @@ def klayout_metal(path: Path, layer: Any) -> Any:
 
 
 def metal(antenna: hs.Antenna, unit: float) -> Any:
-    rings = [[ring[:, :2] / unit for ring in (s.outline, *s.holes)] for s in antenna.sheets]
+    rings = [[ring[:, :2] / unit for ring in rings_of(s)] for s in antenna.sheets]
     return shapely.union_all(shapely.make_valid([shapely.Polygon(r[0], r[1:]) for r in rings]))
 
 

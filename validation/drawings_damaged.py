@@ -3,6 +3,7 @@
 run_all.py tries 500 files of each format, and this script alone 10,000.
 """
 
+import importlib.util
 import re
 import sys
 import tempfile
@@ -98,6 +99,9 @@ def trials(suffix: str, seeds: Iterable[int], folder: Path) -> Iterator[tuple[st
 
 
 def check(ledger: Ledger, suffixes: Iterable[str], seeds: range) -> None:
+    if not all(map(importlib.util.find_spec, ("ezdxf", "gdstk", "meshio"))):
+        print('\nskipped: the writers of drawings are missing; pip install ".[readers]"')
+        return
     ledger.section("Damaged drawings")
     for suffix in suffixes:
         with tempfile.TemporaryDirectory() as folder:

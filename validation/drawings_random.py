@@ -183,9 +183,9 @@ def gerber(rng: Generator, path: Path, chords: bool = False) -> None:
     path.write_text("\n".join([*lines, "M02*", ""]))
 
 
-def _at(point: Any, operation: int, offset: Any = None) -> str:
-    arm = "" if offset is None else "I{:.0f}J{:.0f}".format(*1e6 * offset)
-    return "X{:.0f}Y{:.0f}{}D0{}*".format(*1e6 * point, arm, operation)
+def _at(point: Any, operation: int, offset: Any = ()) -> str:
+    values = zip("XYIJ", [*point, *offset], strict=False)
+    return "".join(f"{axis}{1e6 * value:.0f}" for axis, value in values) + f"D0{operation}*"
 
 
 def _arc(start: Floats, stop: Floats, centre: Floats, sense: int, chords: bool) -> list[str]:

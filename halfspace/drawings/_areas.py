@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .._mesh.sheets.search import Mask, cross2, norm
+from .._mesh.sheets.search import Mask, cross2
 from .._model.sheets import TOLERANCE
 from .._support.arguments import Floats, Indices
 from ._drawing import Refusal, Shapes
@@ -98,10 +98,13 @@ def painted(areas: Sequence[Shapes], dark: Sequence[bool] | Mask) -> Shapes:
     return left(0, len(runs))
 
 
-def united(areas: Shapes, grid: float, height: float = 0.0) -> list[list[Floats]]:
+def united(
+    areas: Shapes, grid: float, height: float = 0.0, speck: float = 0.0
+) -> list[list[Floats]]:
     """The rings of each connected piece of metal, from left to right.
 
     The file's points were rounded to `grid`, so cracks and slivers finer than that are not meant.
+    Nor is a lone edge shorter than `speck`, where the outline hardly turns.
     """
     pieces = valid(areas)
     if len(pieces):
@@ -112,7 +115,7 @@ def united(areas: Shapes, grid: float, height: float = 0.0) -> list[list[Floats]
         pieces = polygons_of(union(pieces))
         require_few("separate pieces of metal", len(pieces))
         require_few("holes", shapely.get_num_interior_rings(pieces).sum())
-        pieces = _mended(pieces, reach, noise)
+        pieces = [_without_specks(each, reach, speck) for each in _mended(pieces, reach, noise)]
     if not len(pieces):
         raise Refusal("has no shapes with an area on that layer")
     return [
@@ -129,17 +132,27 @@ def _mended(pieces: Shapes, reach: float, noise: float) -> Shapes:
     touched |= shapely.minimum_clearance(pieces) < 2 * noise
     # On a grid, what nearly touches does so exactly, and still will when it is turned.
     rounded = shapely.set_precision(union(polygons_of(pieces[touched])), noise)
-    pieces = np.r_[pieces[~touched], polygons_of(rounded)]
-    return np.array([_without_specks(piece, reach) for piece in pieces], object)
+    return np.r_[pieces[~touched], polygons_of(rounded)]
 
 
-def _without_specks(piece: Shapes, reach: float) -> Shapes:
-    """Without lone edges too short for the file to have meant, which the mesh would follow."""
+def _without_specks(piece: Shapes, reach: float, speck: float) -> Shapes:
+    """Without stray edges that are too short to be meant, which the mesh would follow.
+
+    Chords leave them where two curves run into each other.
+    """
     rings = []
     for ring in shapely.get_rings(piece):
-        points = shapely.get_coordinates(ring)
-        short = norm(np.diff(points, axis=0)) < reach
-        rings.append(points[:-1][~short | np.roll(short, 1)])
+        points = shapely.get_coordinates(ring)[:-1]
+        for _ in range(3):
+            steps = (np.roll(points, -1, axis=0) - points) @ (1, 1j)
+            smooth = np.abs(np.angle(steps * np.roll(steps, 1).conj())) < 0.2
+            short = np.abs(steps) < np.where(smooth, max(speck, reach), reach)
+            # A finely drawn curve has short edges in a row.
+            stray = short & (np.abs(np.roll(steps, 1)) > 4 * np.abs(steps))
+            if not stray.any():
+                break
+            points = points[~stray]
+        rings.append(points)
     if sum(map(len, rings)) + len(rings) == shapely.get_num_coordinates(piece):
         return piece
     if min(map(len, rings)) < 3:

@@ -1,6 +1,6 @@
 """The records of a GDSII stream, sorted into cells.
 
-gdstk is not used: it crashes on some damage, and drops the skew of arrays and absolute flags.
+gdstk is not used: it crashes on some damage and on large arrays, and magnifies absolute widths.
 """
 
 import struct

@@ -184,3 +184,13 @@ def test_a_heap_of_outlines_is_refused(space, dxf):
     space.add_blockref("pad", (0, 0)).grid((1, 3000), (0, 1e-3))
     with pytest.raises(hs.ModelError, match="over 500,000 overlaps of outlines"):
         pieces(dxf())
+
+
+@pytest.mark.parametrize("scale", [1, 0.01])
+def test_a_fine_gap_stays_open_among_round_numbers(space, dxf, scale):
+    rings = space.doc.blocks.new("rings")
+    for radius in (2, 1, 0.9999 if scale == 1 else 0.999):
+        rings.add_circle((0, 0), radius)
+    space.add_blockref("rings", (0, 0), {"xscale": scale, "yscale": scale})
+    outlines(space, rectangle(3, 0, 1))
+    assert len(pieces(dxf())) == 3

@@ -109,7 +109,7 @@ class _View:
         for use, matrices in placements(references, 3).items():
             found.append(placed(own[use], matrices))
             if own[use]:
-                self.precision.note_scale(np.linalg.norm(matrices[:, :2, :2], axis=1).max())
+                self.precision.note_copies(matrices)
         shapes = np.concatenate(found)
         return shapes[~shapely.is_empty(shapes)]
 

@@ -21,6 +21,8 @@ from .coordinates import NumberFormat, mismatch, quadrant_centre, sweep_of
 _METRES = {"MM": 1e-3, "IN": 0.0254}
 _VALUE = r"([-+]?(?:\d+\.?\d*|\.\d+))"
 _FIELD = re.compile(f"([NGXYIJDM]){_VALUE}")
+# In metres. No board has a detail so small.
+_SPECK = 1e-6
 _DRAW, _MOVE, _FLASH = 1, 2, 3
 # Names, attributes of objects, and old commands in the forms that change nothing.
 _IDLE = re.compile(r"(?:IN|LN|TO|PF).*|IPPOS|ICAS|ASAXBY|MI(?:[AB]0)*|SF(?:[AB]0*1(?:\.0*)?)*")
@@ -85,7 +87,7 @@ class _Plotter:
         areas, dark = artwork.flattened()
         turn = direction(self._image_angle)
         metal = placed([painted(areas, dark)], affine(turn, turn * self._image_shift)[None])
-        polygons = united(metal, self._format.grid)
+        polygons = united(metal, self._format.grid, speck=_SPECK / (self._metres or 1.0))
         return Drawing(self._metres, polygons, doubts=self._doubts.messages())
 
     def _set(self, code: str, rest: str) -> None:
@@ -328,9 +330,8 @@ class _Plotter:
         aperture = self._selected()
         if not isinstance(aperture, Artwork) and aperture.shapes()[0].is_empty:
             return
-        if isinstance(aperture, Artwork) or aperture.template not in ("C",) + ("R", "O", "P") * (
-            not sweep
-        ):
+        convex = ("C",) if sweep else ("C", "R", "O", "P")
+        if isinstance(aperture, Artwork) or aperture.template not in convex:
             raise Refusal(
                 f"draws with D{self._aperture}, at {self._place}, which can only be flashed; "
                 "export it with regions in place of such tracks"
