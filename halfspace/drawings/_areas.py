@@ -10,8 +10,11 @@ from .._mesh.sheets.search import Mask, cross2
 from .._model.sheets import TOLERANCE
 from .._support.arguments import Floats, Indices
 from ._drawing import Refusal, Shapes
-from ._limits import require_few, require_few_crossings, require_few_pieces
+from ._limits import MOST, crossings, require_few, require_few_crossings, require_few_pieces
 from ._snapping import snapped
+
+# A heap may have this many times the limit of crossings.
+_BURIED = 20
 
 
 def polygons_of(shapes: Shapes) -> Shapes:
@@ -75,15 +78,25 @@ def union(areas: Shapes) -> Shapes:
     return shapely.union_all(areas) if len(areas) else shapely.MultiPolygon()
 
 
+def _bounded_union(polygons: Shapes) -> Shapes:
+    """In a heap, most crossings are buried, so those of its two halves' unions are what count."""
+    count = crossings(shapely.get_rings(polygons))
+    require_few("crossings of edges", count / _BURIED)
+    if count > MOST["crossings of edges"] and len(polygons) > 1:
+        polygons = polygons_of([_bounded_union(half) for half in np.array_split(polygons, 2)])
+        require_few_crossings(shapely.get_rings(polygons))
+    return union(polygons)
+
+
 def painted(areas: Sequence[Shapes], dark: Sequence[bool] | Mask) -> Shapes:
     """What is left when areas are laid down in turn, and those that are not dark erase."""
     if not len(areas):
         return shapely.MultiPolygon()
-    require_few_crossings(shapely.get_rings(polygons_of(areas)))
     changes = np.flatnonzero(np.diff(dark)) + 1
     require_few("changes of polarity", len(changes))
     require_few_pieces(np.asarray(areas, object)[np.asarray(dark)], 1e-6 * size_of(areas))
-    runs = [union(valid(run)) for run in np.split(np.asarray(areas, object), changes)]
+    runs = [_bounded_union(valid(run)) for run in np.split(np.asarray(areas, object), changes)]
+    require_few_crossings(shapely.get_rings(polygons_of(runs)))
 
     def left(low: int, high: int) -> Shapes:
         """By halves, so that many changes of polarity do not each redo the whole."""
@@ -110,9 +123,8 @@ def united(
     if len(pieces):
         noise = noise_of(pieces)
         reach = max(min(0.95 * grid, 1e-3 * size_of(pieces)), 2 * noise)
-        require_few_crossings(shapely.get_rings(pieces))
         require_few_pieces(pieces, reach)
-        pieces = polygons_of(union(pieces))
+        pieces = polygons_of(_bounded_union(pieces))
         require_few("separate pieces of metal", len(pieces))
         require_few("holes", shapely.get_num_interior_rings(pieces).sum())
         pieces = [_without_specks(each, reach, speck) for each in _mended(pieces, reach, noise)]

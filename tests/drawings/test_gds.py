@@ -165,3 +165,10 @@ def test_faulty_cells_are_named(saved, old, new, message):
     file.write_bytes(file.read_bytes().replace(old, new))
     with pytest.raises(hs.ModelError, match=message):
         pieces(file, cell="top", layer=0)
+
+
+def test_crossings_that_metal_buries_do_not_count(saved):
+    steps = np.arange(700) / 1000
+    heap = [gdstk.rectangle((step, step), (step + 9, step + 9)) for step in steps]
+    (stairs,) = pieces(saved(*heap))
+    assert stairs.area == pytest.approx(81 + 699 * (81 - 8.999**2))
