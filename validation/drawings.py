@@ -81,7 +81,8 @@ def misplaced(suffix: str, seed: int, folder: Path) -> float:
     (unit, layer), path = FORMATS[suffix], folder / f"random.{suffix}"
     draw = getattr(drawings_random, suffix.replace("gbr", "gerber"))
     draw(np.random.default_rng(seed), path)
-    ours = metal(hs.drawings.read(path, layer=layer), unit)
+    with harness.expecting("hatched or filled"):
+        ours = metal(hs.drawings.read(path, layer=layer), unit)
     if suffix == "gbr":
         # KLayout cuts Gerber's arcs coarsely, whatever it is asked, so it is given fine chords.
         draw(np.random.default_rng(seed), path, chords=True)

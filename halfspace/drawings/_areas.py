@@ -6,11 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .._mesh.sheets.search import Mask, cross2
+from .._mesh.sheets.search import Mask, candidates, cross2, groups
 from .._model.sheets import TOLERANCE
 from .._support.arguments import Floats, Indices
 from ._drawing import Refusal, Shapes
-from ._limits import MOST, crossings, require_few, require_few_crossings, require_few_pieces
+from ._limits import (
+    MOST,
+    crossings,
+    overlaps,
+    require_few,
+    require_few_crossings,
+    require_few_pieces,
+)
 from ._snapping import snapped
 
 # A heap may have this many times the limit of crossings.
@@ -37,7 +44,7 @@ def noise_of(shapes: Shapes) -> float:
 def faces_of(lines: Shapes) -> Shapes:
     """The cells into which lines cut the plane."""
     require_few_crossings(lines)
-    return polygons_of(shapely.polygonize([union(lines)]))
+    return polygons_of(shapely.polygonize([shapely.union_all(lines)]))
 
 
 def windings(faces: Shapes, lines: Shapes) -> Indices:
@@ -75,7 +82,37 @@ def valid(areas: Shapes) -> Shapes:
 
 
 def union(areas: Shapes) -> Shapes:
-    return shapely.union_all(areas) if len(areas) else shapely.MultiPolygon()
+    """On a fine grid. Without one, GEOS now and then loses a face where edges nearly coincide."""
+    parts = polygons_of(areas)
+    if len(parts) < 2:
+        return parts[0] if len(parts) else shapely.MultiPolygon()
+    group = np.zeros(len(parts), np.intp)
+    # The grid is slow, so what lies apart is left alone.
+    if overlaps(parts) < 10 * len(parts):
+        boxes = shapely.bounds(parts).reshape(-1, 2, 2)
+        group = groups(len(parts), *candidates(boxes, boxes, 2 * noise_of(parts)))
+    heaps = np.split(parts[group.argsort(kind="stable")], np.bincount(group).cumsum()[:-1])
+    found = [h[0] if len(h) == 1 else shapely.union_all(h, grid_size=noise_of(h)) for h in heaps]
+    return _areal(found[0]) if len(found) == 1 else shapely.MultiPolygon(list(polygons_of(found)))
+
+
+def difference(area: Shapes, other: Shapes) -> Shapes:
+    if area.is_empty or other.is_empty:
+        return area
+    return _areal(shapely.difference(area, other, grid_size=noise_of(area)))
+
+
+def intersection(area: Shapes, other: Shapes) -> Shapes:
+    if area.is_empty:
+        return area
+    return _areal(shapely.intersection(area, other, grid_size=noise_of(area)))
+
+
+def _areal(shape: Shapes) -> Shapes:
+    """Without the lines to which the grid has pressed slivers."""
+    if shape.geom_type in ("Polygon", "MultiPolygon"):
+        return shape
+    return shapely.MultiPolygon(list(polygons_of(shape)))
 
 
 def _bounded_union(polygons: Shapes) -> Shapes:
@@ -104,9 +141,7 @@ def painted(areas: Sequence[Shapes], dark: Sequence[bool] | Mask) -> Shapes:
             return runs[low] if (low % 2 == 0) == dark[0] else shapely.MultiPolygon()
         middle = (low + high) // 2
         erasing = union(runs[middle + ((middle % 2 == 0) == dark[0]) : high : 2])
-        return union(
-            polygons_of([shapely.difference(left(low, middle), erasing), left(middle, high)])
-        )
+        return union(polygons_of([difference(left(low, middle), erasing), left(middle, high)]))
 
     return left(0, len(runs))
 
@@ -181,7 +216,7 @@ def drawn_together(pieces: Shapes, reach: float) -> tuple[Shapes, Mask]:
     for n in np.unique(owner[touched]):
         own = moved[slice(*np.searchsorted(owner, [n, n + 1]))]
         outline, *holes = (filled(shapely.get_coordinates(ring)) for ring in own)
-        pieces[n] = shapely.difference(outline, union(holes)) if holes else outline
+        pieces[n] = difference(outline, union(holes))
     return pieces, np.isin(np.arange(len(pieces)), owner[touched])
 
 

@@ -1,5 +1,6 @@
 """GDSII's paths, references and limits, against shapes known in closed form."""
 
+import importlib
 import math
 import struct
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from drawn import assert_same, box, disc, pieces, polygons, rectangle
+from models import ROOT
 from shapely import affinity
 
 import halfspace as hs
@@ -172,3 +174,12 @@ def test_crossings_that_metal_buries_do_not_count(saved):
     heap = [gdstk.rectangle((step, step), (step + 9, step + 9)) for step in steps]
     (stairs,) = pieces(saved(*heap))
     assert stairs.area == pytest.approx(81 + 699 * (81 - 8.999**2))
+
+
+def test_no_bar_is_lost_where_turned_edges_nearly_coincide(tmp_path, monkeypatch):
+    """GEOS 3.14 loses one in this drawing, unless it works on a grid. KLayout gives the area."""
+    monkeypatch.syspath_prepend(ROOT / "validation")
+    pytest.importorskip("ezdxf")
+    importlib.import_module("drawings_random").gds(np.random.default_rng(238), tmp_path / "a.gds")
+    found = sum(piece.area for piece in pieces(tmp_path / "a.gds", layer=1))
+    assert found == pytest.approx(537.449, rel=1e-4)

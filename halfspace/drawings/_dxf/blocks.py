@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .._areas import noise_of, polygons_of, union, united, valid
+from .._areas import intersection, noise_of, polygons_of, union, united, valid
 from .._copies import Reference, affine, copies, direction, inner_first, placed, placements
 from .._drawing import Doubts, Drawing, Refusal, Shapes, asked_for, chosen, listed
 from .._limits import Tally, require_few
@@ -129,7 +129,7 @@ class _View:
             shapes = self.shapes(use, layer, depth + 1)
             self._clipped[use, layer] = _height(shapes), *map(union, self.metal(shapes))
         height, *whole = self._clipped[use, layer]
-        bounded, fills = map(polygons_of, shapely.intersection(whole, boundary))
+        bounded, fills = (polygons_of(intersection(each, boundary)) for each in whole)
         rings = [shapely.LineString(ring.coords) for ring in shapely.get_rings(bounded)]
         return shapely.force_3d(np.array([*rings, *fills], object), height)
 

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from ..._mesh.sheets import search
 from ..._support.arguments import Floats, Indices
-from .._areas import faces_of, filled, noise_of, polygons_of, size_of, union, windings
+from .._areas import difference, faces_of, filled, noise_of, polygons_of, size_of, union, windings
 from .._curves import SAG
 from .._drawing import Doubts, Refusal, Shapes, spot
 from .._limits import require_few_crossings, require_sparse
@@ -107,14 +107,14 @@ def _within(ring: Shapes, reach: float) -> Shapes:
 
 def _within_web(curves: Shapes, reach: float, doubts: Doubts) -> Shapes:
     """Loops that share edges or corners are metal. What they only surround may be an opening."""
-    slack = SAG * size_of(curves)
+    slack, noise = SAG * size_of(curves), noise_of(curves)
     lines = snapped(curves, min(reach, slack))[0]
     lines = _landed(lines, reach + slack)
     faces = faces_of(lines)
     ends = shapely.get_coordinates(shapely.boundary(lines))
     complete = bool((np.unique(ends, axis=0, return_counts=True)[1] % 2 == 0).all())
-    rims = union(shapely.boundary(faces))
-    for stray in shapely.get_parts(shapely.line_merge(shapely.difference(union(lines), rims))):
+    rims = shapely.union_all(shapely.boundary(faces))
+    for stray in shapely.get_parts(shapely.line_merge(shapely.union_all(lines) - rims)):
         # A cut to a hole is drawn there and back.
         is_cut = complete and rims.covers(stray.boundary)
         if not len(faces) or (stray.length > 2 * (reach + slack) and not is_cut):
@@ -122,8 +122,9 @@ def _within_web(curves: Shapes, reach: float, doubts: Doubts) -> Shapes:
 
     # Slivers lie between two drawings of one curve.
     broad = faces[shapely.area(faces) > slack * shapely.length(faces)]
-    outside = union(shapely.get_exterior_ring(polygons_of(union(broad))))
-    outer = shapely.length(shapely.intersection(shapely.boundary(broad), outside)) > 0
+    outside = shapely.union_all(shapely.get_exterior_ring(polygons_of(union(broad))))
+    shapely.prepare(outside)
+    outer = np.array([_borders(face, outside, 2 * noise) for face in broad], bool)
     odd = windings(broad, lines) % 2 == 1
     # Where every loop is drawn whole, a shared edge is there twice, and a hole's edge once.
     if complete and odd[outer].all():
@@ -136,7 +137,12 @@ def _within_web(curves: Shapes, reach: float, doubts: Doubts) -> Shapes:
             "it is an opening, draw the outline round it without the shared lines",
             spot(face.point_on_surface().coords[0]),
         )
-    return shapely.difference(union(faces), union(openings))
+    return difference(union(faces), union(openings))
+
+
+def _borders(face: Shapes, rim: Shapes, reach: float) -> bool:
+    points = shapely.get_coordinates(face.exterior)
+    return bool(shapely.dwithin(rim, shapely.points((points[1:] + points[:-1]) / 2), reach).any())
 
 
 def _landed(lines: Shapes, reach: float) -> Shapes:

@@ -7,7 +7,7 @@ import shapely
 
 from ..._mesh.sheets.arrange import planar
 from ..._support.arguments import Floats
-from .._areas import drawn_together, polygons_of, union
+from .._areas import difference, drawn_together, polygons_of, union
 from .._curves import SAG
 from .._drawing import Doubts, Shapes, spot
 from .._limits import overlaps, require_few
@@ -94,7 +94,7 @@ def _without(area: Shapes, holes: Shapes, slack: float, doubts: Doubts) -> Shape
     if any(along):
         moved = drawn_together(np.r_[parts, polygons_of(holes)], slack)[0]
         area, holes = union(moved[: len(parts)]), moved[len(parts) :]
-    rest = shapely.difference(area, union(holes))
+    rest = difference(area, union(holes))
     parted = len(polygons_of(rest)) > len(parts)
     for hole in touching if parted else touching[along]:
         doubts.add(_AT_EDGE, _start(hole))
@@ -136,7 +136,7 @@ def _is_covered(area: Shapes, others: Shapes) -> bool:
     corners = shapely.get_coordinates(area)
     if not shapely.intersects_xy(others[:, None], *corners.T).any(axis=0).all():
         return False
-    return shapely.difference(area, union(others)).area <= 1e-9 * area.area
+    return difference(area, union(others)).area <= 1e-6 * area.area
 
 
 def _runs_along(hole: Shapes, rim: Shapes, slack: float) -> bool:

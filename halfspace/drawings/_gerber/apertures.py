@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..._support.arguments import Complexes
-from .._areas import filled, painted, union
+from .._areas import difference, filled, painted, union
 from .._copies import affine, direction, placed
 from .._curves import CHORDS, arc, turning, xy
 from .._drawing import Shapes
@@ -41,7 +41,7 @@ def standard(template: str, numbers: Sequence[float]) -> tuple[Shapes, Shapes]:
     # Older files may give a hole two sizes, which make it a rectangle.
     hole = [size for size in numbers[most:] if size]
     opening = _box(*hole) if len(hole) == 2 else _disc(sum(hole))
-    return solid, shapely.difference(solid, opening) if hole else solid
+    return solid, difference(solid, opening) if hole else solid
 
 
 def from_macro(body: Sequence[str], numbers: Sequence[float], tally: Tally) -> Shapes:
@@ -132,7 +132,7 @@ def _unturned(code: int, sizes: list[float]) -> Shapes:
             return union([*circles, _cross(length, hair, complex(x, y))])
         case 7, [x, y, outer, inner, gap]:
             centre = complex(x, y)
-            return shapely.difference(_ring(outer, inner, centre), _cross(2 * outer, gap, centre))
+            return difference(_ring(outer, inner, centre), _cross(2 * outer, gap, centre))
     return filled(np.reshape(sizes[1:], (-1, 2)))
 
 
@@ -164,7 +164,7 @@ def _regular(diameter: float, corners: float, centre: complex = 0) -> Shapes:
 
 
 def _ring(outer: float, inner: float, centre: complex) -> Shapes:
-    return shapely.difference(_disc(outer, centre), _disc(max(inner, 0), centre))
+    return difference(_disc(outer, centre), _disc(max(inner, 0), centre))
 
 
 def _cross(length: float, width: float, centre: complex) -> Shapes:
