@@ -33,7 +33,7 @@ _Use = tuple[str, bool]
 def read(data: bytes, layer: Any) -> Drawing:
     named = set() if layer is None else {str(one).casefold() for one in asked_for(layer)}
     document = Document(data)
-    view = _View(document, named)
+    view = _Visible(document, named)
     present = view.layers()
     if layer is None:
         shown = [name for name in present if not view.is_hidden(name.casefold())]
@@ -48,7 +48,7 @@ def read(data: bytes, layer: Any) -> Drawing:
     return Drawing(document.metres, united(areas, grid, height), doubts=view.doubts.messages())
 
 
-class _View:
+class _Visible:
     """The entities that are shown. A layer that is `named` is shown even if it is frozen or off."""
 
     def __init__(self, document: Document, named: set[str]) -> None:
