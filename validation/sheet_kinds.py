@@ -158,7 +158,7 @@ def blade_over_ground(draw: Draw) -> Model:
 @kind
 def disc_monopole(draw: Draw) -> Model:
     radius = draw(0.08, 0.2)
-    flat = of(disc(radius) + (radius + 0.01, 0, 0), box(0, 0.02, -0.006, 0.006))
+    flat = of(np.add(disc(radius), (radius + 0.01, 0, 0)), box(0, 0.02, -0.006, 0.006))
     return fed(flat, (0.004, 0, 0), 0.008).rotated(-90, axis=(0, 1, 0)), METAL
 
 

@@ -54,6 +54,7 @@ def _details_of(mesh: Discretisation) -> _Details:
     )
     weights = pairs.weights * details.senses_of(triangles).ravel()[pairs.pieces]
     eddies = csr_array((weights, pairs.pieces, pairs.first), (len(pairs), 3 * len(triangles)))
+    eddies.sum_duplicates()
     shares = csr_array(eddies.T.multiply(1 / abs(eddies).sum(axis=1)))
     both = np.stack([currents.bubbles, currents.eddies], axis=1).reshape(-1, 2, 3, 9)
     overlaps = both @ both.swapaxes(2, 3) * (3 / triangles.areas)[:, None, None, None]

@@ -13,10 +13,12 @@ from .._support.constants import ETA0, MU0
 
 # The next order holds only so much of the error. These are the whole over that part, in a triangle
 # on neither, a fold or a free edge: for charge, and then for current.
-_WHOLE = np.array([[1.25, 1.5, 1.8], [1.05, 1.25, 1.5]])
+_WHOLE = np.array([[1.4, 1.7, 2.0], [1.2, 1.4, 1.7]])
 # The errors of charge and current cancel in part, as do those of different places. Each is known
 # only so well, so these shares of their sizes are never let off.
 _OF_KINDS, _OF_PLACES = 0.2, 0.08
+# What counts of an error in choosing where to refine, although it cancels others.
+_REGARDLESS = 0.2
 # A row at a free edge acts like a shift of that edge by this share of its thickness.
 _ROW = 0.13
 # A sum that is under this share of its terms vanishes by symmetry, and is no leak.
@@ -76,9 +78,18 @@ def sheet_errors(problem: Problem, form: Form, cases: Cases) -> SheetErrors:
         signed * (signed > _COHERENT * places) + _through_walls(problem, cases),
         np.abs(shifts @ own.sum(axis=2)),
         np.abs(loss.sum(axis=0)),
-        (np.abs(own)[..., None] * shares).sum(axis=2),
+        (_worth(own)[..., None] * shares).sum(axis=2),
         np.abs(loss)[..., None] * shares[:, :, 1],
     )
+
+
+def _worth(gains: Complexes) -> Floats:
+    """How far the estimate would fall without each of (triangle, case, kind), to first order."""
+    kinds = gains.sum(axis=0)
+    pull = kinds.sum(axis=1, keepdims=True)
+    pull = pull + _OF_KINDS**2 * np.abs(kinds).sum(axis=1, keepdims=True) * np.exp(1j * np.angle(kinds))
+    along = (gains * np.exp(-1j * np.angle(pull))).real
+    return np.maximum(along, 0) + _REGARDLESS * np.abs(gains)
 
 
 def _shares(found: Shortfall) -> Floats:

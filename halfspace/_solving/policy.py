@@ -19,14 +19,15 @@ _SHEETS_TARGET = 0.015
 # A mesh that the user or a deck states is left in peace up to this error.
 _STATED_LIMIT = 0.05
 # A finer mesh aims this far under its target, so that one more round is enough.
-_MARGIN = 0.6
+_MARGIN, _SHEETS_MARGIN = 0.6, 0.8
 # Refining is not worth a solve if it can reach less than this share of the error.
 _WORTHWHILE = 0.3
 # Beside sheets, segments are cheap, so wires get no more than this share of what is allowed.
 _WIRES_SHARE = 0.15
 _MOST_SPLITS = 12
 # Cutting edges takes away this share of their error, and a round cuts between these shares of all.
-_MENDED, _LEAST_SHARE, _MOST_SHARE = 0.85, 0.35, 0.75
+# Small steps waste the fewest unknowns, but far from the target they would take too many solves.
+_MENDED, _LEAST_SHARE, _MOST_SHARE, _FAR, _FAR_SHARE = 0.85, 0.2, 0.5, 5, 0.7
 # Chords are made shorter if they cause over the first share of the target, until it is the second.
 _CURVES_LIMIT, _CURVES_AIM, _MOST_CHORDS = 0.4, 0.15, 3
 
@@ -68,11 +69,13 @@ def plan(model: Model, found: Estimate, has_begun: bool) -> Finer | None:
     if of_wires + of_sheets < _WORTHWHILE * found.total:
         return None
     # What is left of the target goes to each by its share.
-    room = max(_MARGIN * target - (found.total - of_wires - of_sheets), _MARGIN / 2 * target)
+    aim = target * (_SHEETS_MARGIN if of_sheets else _MARGIN)
+    room = max(aim - max(found.total - of_wires - of_sheets, 0), aim / 2)
     wire_room = room * min(of_wires / (of_wires + of_sheets), _WIRES_SHARE if of_sheets else 1)
     splits = np.minimum(_splits(errors, is_singular, max(wire_room, 1e-300)), most)
     needed = (1 - (room - wire_room) / of_sheets) / _MENDED if of_sheets else 0
-    share = round(20 * min(max(needed, _LEAST_SHARE), _MOST_SHARE)) / 20
+    boldest = _FAR_SHARE if of_sheets > _FAR * target else _MOST_SHARE
+    share = round(20 * min(max(needed, _LEAST_SHARE), boldest)) / 20
     return Finer(splits, Cuts(found.sides, share) if needed > 0 else None)
 
 

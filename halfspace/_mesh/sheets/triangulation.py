@@ -23,7 +23,7 @@ class Density(NamedTuple):
 
 
 # Just enough for the estimate of the error to be believed.
-START = Density(0.35, 0.55, 0.6, adapts=True)
+START = Density(0.49, 0.55, 0.6, adapts=True)
 
 
 @dataclass(frozen=True)

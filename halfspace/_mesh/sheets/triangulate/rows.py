@@ -13,6 +13,7 @@ from ...._support.arguments import Floats, Indices
 from .. import search
 from ..arrange.patchwork import Patchwork
 from ..search import Mask, dot, norm, unit
+from ..triangulation import Density
 
 # The rows together take this share of the height of the triangle at the edge.
 DEPTH = 0.2
@@ -24,8 +25,8 @@ _ALONE = 0.4
 _STRIDE = 0.3371
 
 
-def row_count(refine: float) -> int:
-    return 1 if refine < 0.5 else 2 + max(math.floor(math.log2(refine) + 0.7), 0)
+def row_count(density: Density) -> int:
+    return 1 if density.adapts else 2 + max(math.floor(math.log2(density.features) + 0.7), 0)
 
 
 def with_rows(
@@ -36,7 +37,7 @@ def with_rows(
     largest: Floats,
     room: Floats,
     rank: Floats,
-    refine: float,
+    density: Density,
 ) -> tuple[Patchwork, Indices]:
     """The mesh with rows along its `free` sides, and the new vertices that lie on creases.
 
@@ -73,7 +74,7 @@ def with_rows(
     # Beside a narrow slot, the current is singular only within about its width.
     thinning = np.ones(len(vertex))
     np.minimum.at(thinning, team[ends], (0.3 * room / depth[sides])[:, None])
-    ladder, new = _ladders(mesh.vertices, vertex, moves, team, thinning, refine)
+    ladder, new = _ladders(mesh.vertices, vertex, moves, team, thinning, density)
     rows = ladder.shape[1] - 1
     p, q = ladder[ends[:, 0]], ladder[ends[:, 1]]
     quads = np.stack([p[:, :-1], q[:, :-1], q[:, 1:], p[:, 1:]], axis=2)
@@ -91,7 +92,7 @@ def with_rows(
 
 
 def _ladders(
-    vertices: Floats, vertex: Indices, moves: Floats, team: Indices, thinning: Floats, refine: float
+    vertices: Floats, vertex: Indices, moves: Floats, team: Indices, thinning: Floats, density: Density
 ) -> tuple[Indices, Floats]:
     """Each fan's vertices from the edge inward, and the new points among them.
 
@@ -101,12 +102,12 @@ def _ladders(
     leaders, which = np.unique(team[moved], return_inverse=True)
     thin = np.maximum(thinning[leaders], _THINNEST**3)[:, None]
     extra = np.floor(np.log(thin) / math.log(_THINNEST) + 0.6137).astype(int)
-    inward = np.arange(row_count(refine) + extra.max(initial=0))[::-1]
-    exists = inward < row_count(refine) + extra
-    shares = (thin * _THINNEST / max(refine, 1) ** 2) ** (
-        inward / np.maximum(row_count(refine) + extra - 1, 1)
+    inward = np.arange(row_count(density) + extra.max(initial=0))[::-1]
+    exists = inward < row_count(density) + extra
+    shares = (thin * _THINNEST / max(density.features, 1) ** 2) ** (
+        inward / np.maximum(row_count(density) + extra - 1, 1)
     )
-    if row_count(refine) == 1:
+    if row_count(density) == 1:
         shares *= np.where(extra, 1, _ALONE)
     points = vertices[vertex[leaders], None] + shares[..., None] * moves[leaders, None]
     numbers = len(vertices) + exists.cumsum().reshape(exists.shape) - 1

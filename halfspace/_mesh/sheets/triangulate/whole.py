@@ -54,8 +54,7 @@ class _Mesher:
         if sheets.panels:
             mesh = self._with_rows(mesh, sizes)
             self._require_covered(mesh, pieces)
-        if sheets.is_patch.any() and not density.adapts:
-            mesh = self._with_rows_on_patches(mesh)
+        mesh = self._with_rows_on_surfaces(mesh)
         centres = self._joint_vertices(mesh)
         rimmed = rims.with_rims(mesh, centres, sheets.rims, max(density.features, _LEAST_RINGS))
         mesh = rimmed.mesh
@@ -79,13 +78,18 @@ class _Mesher:
             longest = np.where((mesh.panel < 0) & np.isinf(longest), _SIDES * by_wave, longest)
         return bisection.within(mesh, longest)
 
-    def _with_rows_on_patches(self, mesh: Patchwork) -> Patchwork:
-        """A deck's patches are only its way to draw a plate, whose edges need what any others do."""
-        for _ in range(rows.row_count(self._density.features)):
-            is_own = np.repeat(self._sheets.is_patch[mesh.sheet] & (mesh.panel < 0), 3)
-            ranks = bisection.ranks_of(mesh, free_sides(self._sheets, mesh) & is_own) & 2
-            marked = np.bincount(mesh.edge, is_own & (np.ptp(ranks[mesh.sides], axis=1) > 0)) > 0
-            mesh = bisection.bisected(mesh, marked, 1.0 * marked, ranks)[0]
+    def _with_rows_on_surfaces(self, mesh: Patchwork) -> Patchwork:
+        """At the free edges of a deck's patches, which are only its way to draw a plate, and of any
+        surface that is to be refined: the estimate is blind across a strip of one cell."""
+        is_graded = self._sheets.is_patch | self._density.adapts
+        if not (is_graded[mesh.sheet] & (mesh.panel < 0)).any():
+            return mesh
+        for is_row in (False, *[True] * rows.row_count(self._density)):
+            is_own, free = np.repeat(is_graded[mesh.sheet] & (mesh.panel < 0), 3), free_sides(self._sheets, mesh)
+            ranks = bisection.ranks_of(mesh, free & is_own) & 2
+            wanted = is_own & ~free & (ranks[mesh.sides].sum(axis=1) == (2 if is_row else 4))
+            marked = np.bincount(mesh.edge, wanted) > 0
+            mesh = bisection.bisected(mesh, marked, marked + 1.0 * (np.bincount(mesh.edge) > 1), ranks)[0]
         return mesh
 
     def _roughness(self, mesh: Patchwork) -> Floats:
@@ -138,7 +142,7 @@ class _Mesher:
         density = sizes.refine / np.maximum(sizes.cap(samples), 1e-100)
         rim = drawn.lengths.ravel() * (drawn.sharing == 1)
         counts = norm(search.area_vectors(drawn.corners)) / 0.433 * (density**2).mean(axis=0)
-        per_edge = 1 + 2 * rows.row_count(sizes.refine)
+        per_edge = 1 + 2 * rows.row_count(self._density)
         counts += per_edge * rim.reshape(-1, 3).sum(axis=1) * density.mean(axis=0)
         is_given = (drawn.panel < 0) & np.isinf(self._max_cells[drawn.sheet])
         counts[is_given & (not self._density.adapts)] = float(parts) ** 2
@@ -236,7 +240,7 @@ class _Mesher:
         room = np.maximum(room, 200 * self._sheets.tolerance)
         pinned = self._joint_vertices(mesh)
         mesh, on_creases = rows.with_rows(
-            mesh, free, creases, pinned, largest, room, rank, sizes.refine
+            mesh, free, creases, pinned, largest, room, rank, self._density
         )
         if len(on_creases):
             mesh = mesh.stitched(on_creases, 1e-4 * self._sheets.tolerance)
