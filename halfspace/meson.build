@@ -1,6 +1,6 @@
 kernels = {
   'simd': ['gauss'],
-  'mesh': ['proximity'],
+  'mesh': ['proximity', 'search'],
   'green': ['bessel', 'cells', 'path', 'poles', 'sommerfeld', 'spectrum', 'table'],
   'fill': [
     'assembly', 'near_segments', 'near_triangles', 'potentials', 'segments', 'term', 'triangles',

@@ -37,7 +37,8 @@ class Problem:
         # A small antenna's resistance is the part of its kernel that grows as (kR)³. It is kept to
         # four digits, as far as double precision allows.
         needed = max(1e-4 * (self.stack.k0 * self.basis.smallest) ** 3, 1e-12)
-        self.accuracy = Accuracy(min(model.settings.table_rtol, needed))
+        rtol = model.settings.table_rtol
+        self.accuracy = Accuracy(rtol, strictness=min(needed / rtol, 1))
 
     def form(self, *, extracted_only: bool = False) -> Form:
         """A new one each time, since it keeps the tables that it builds."""

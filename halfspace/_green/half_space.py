@@ -60,6 +60,7 @@ class Interface(Surroundings):
         table = Table(
             integrand, accuracy.rtol, *corners, wanted=3 if has_vertical else 2,
             busy=is_busy(tests, sources), integrate_every_point=accuracy.integrate_every_point,
+            strictness=accuracy.strictness,
         )  # fmt: skip
         fading = self.k0 * cmath.sqrt(self.eps - 1).real if min(sides) >= 0 else -k2.imag
         scales = Scales(self.k0, abs(k2), -k2.imag, fading if sides[0] * sides[1] >= 0 else 0)
@@ -80,7 +81,9 @@ class Interface(Surroundings):
             return terms
         # Between two levels the whole kernel depends on ρ alone, so one lookup gives all of it.
         rise = tests.low[2] - sources.low[2]
-        whole = Table(integrand, accuracy.rtol, *corners, wanted=2, rise=rise)
+        whole = Table(
+            integrand, accuracy.rtol, *corners, wanted=2, rise=rise, strictness=accuracy.strictness
+        )
         reached = layers[0] or fading * corners[0][1] < 7
         scales = Scales(self.k0, abs(k2) if reached else self.k0, -k2.imag)
         return [term._replace(scales=scales, tables=(whole,), is_shortcut=True), *terms]

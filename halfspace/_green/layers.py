@@ -89,26 +89,68 @@ class Layered(Surroundings):
         elif tests.is_level and sources.is_level:
             heights = tests.low[2], sources.low[2]
             bundles = [routes.between_levels(self.stack, first, *heights, direct=True)]
+        elif (bundle := self._from_level(tests, sources, first)) is not None:
+            return self._in_one_table(tests, sources, layers, bundle, accuracy)
         else:
             bundles = self._bundles(layers)
             terms.append(wave_term(*self.closed_forms(first)[0][0], Image(), has_vertical))
         for bundle in bundles:
-            corners = box(distances(tests, sources), bundle.travel, tests.heights, sources.heights)
-            tables = tuple(
-                Table(
-                    self._integrand(family, layers, bundle, self.k0), accuracy.rtol, *corners,
-                    wanted=3 if has_vertical else 2, busy=is_busy(tests, sources),
-                )
-                for family in _FIELD_FAMILIES[: 1 + has_vertical]
-            )  # fmt: skip
-            scales = self._scales(layers)
-            singular, *echoes = self._images(tests, sources, layers, bundle, corners[0])
-            term = Term(bundle.image, singular[1], scales, (), tables, bundle.travel, has_vertical)
-            terms.append(term)
-            terms += [
-                Term(image, weights, scales, has_vertical=has_vertical) for image, weights in echoes
-            ]
+            (_, singular), *echoes = self._images(tests, sources, layers, bundle)
+            terms += self._tabulated(tests, sources, layers, bundle, accuracy, singular, echoes)
         return terms
+
+    def _from_level(self, tests: Bounds, sources: Bounds, layer: int) -> Bundle | None:
+        level, other = (sources, tests) if sources.is_level else (tests, sources)
+        height = level.low[2]
+        if not level.is_level or other.low[2] < height < other.high[2]:
+            return None
+        way = 1 if other.high[2] > height else -1
+        return routes.from_level(self.stack, layer, height, way, sources.is_level)
+
+    def _in_one_table(
+        self,
+        tests: Bounds,
+        sources: Bounds,
+        layers: tuple[int, int],
+        bundle: Bundle,
+        accuracy: Accuracy,
+    ) -> list[Term]:
+        """Each route's images become echoes, or join the direct wave if they are as far away."""
+        singular = np.array(self.closed_forms(layers[0])[0][0].weights)
+        height, echoes = (sources if sources.is_level else tests).low[2], []
+        for each in self._bundles(layers):
+            for image, weights in self._images(tests, sources, layers, each):
+                if image == Image(-1, 2 * height):
+                    singular += weights
+                else:
+                    echoes.append((image, weights))
+        return self._tabulated(
+            tests, sources, layers, bundle, accuracy, Weights(*singular.tolist()), echoes
+        )
+
+    def _tabulated(
+        self,
+        tests: Bounds,
+        sources: Bounds,
+        layers: tuple[int, int],
+        bundle: Bundle,
+        accuracy: Accuracy,
+        singular: Weights,
+        echoes: list[tuple[Image, Weights]],
+    ) -> list[Term]:
+        has_vertical, scales = tests.has_vertical or sources.has_vertical, self._scales(layers)
+        corners = box(distances(tests, sources), bundle.travel, tests.heights, sources.heights)
+        tables = tuple(
+            Table(
+                self._integrand(family, layers, bundle, self.k0), accuracy.rtol, *corners,
+                wanted=2 + has_vertical, busy=is_busy(tests, sources), strictness=accuracy.strictness,
+            )
+            for family in _FIELD_FAMILIES[: 1 + has_vertical]
+        )  # fmt: skip
+        return [
+            Term(bundle.image, singular, scales, (), tables, bundle.travel, has_vertical),
+            *(Term(image, weights, scales, has_vertical=has_vertical) for image, weights in echoes),
+        ]
 
     def _images(
         self,
@@ -116,12 +158,12 @@ class Layered(Surroundings):
         sources: Bounds,
         layers: tuple[int, int],
         bundle: Bundle,
-        corner: tuple[float, ...],
     ) -> list[tuple[Image, Weights]]:
         """A bundle's static kernels as weighted images: its own, and close ones in thin layers.
 
         λK̃(λ) is then Σ w exp(−λD), and the weights are fitted for depths D in a geometric series.
         """
+        corner = box((0, 0), bundle.travel, tests.heights, sources.heights)[0]
         stack, shortest = self.stack, corner[1] + corner[2]
         reach = max(_ECHO_RADII * max(tests.thickest, sources.thickest), 1e-300)
         reach = max(reach, _ECHO_SIDES * max(tests.widest, sources.widest))

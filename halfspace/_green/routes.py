@@ -61,6 +61,19 @@ def between_levels(stack: Stack, layer: int, z: float, z_source: float, direct: 
     return Bundle(routes, ((abs(z - z_source), 0, 0), (0, 0, 0)), Image())
 
 
+def from_level(stack: Stack, layer: int, level: float, way: int, is_source: bool) -> Bundle:
+    """All the routes between one height and those on one side of it, `way` being 1 for above.
+
+    The table's axis is the distance from that level, which is the source's or else the observer's.
+    """
+    rise = (way, -way) if is_source else (-way, way)
+    routes = [Route((0, 0), (1, 0), rise, False, False)]
+    for route, _, (c, p, q) in _reflected(stack, layer):
+        slope = way * (p if is_source else q)
+        routes.append(route._replace(offset=(c + (p + q) * level, 0), slope=(slope, 0)))
+    return Bundle(routes, ((0, *rise), (0, 0, 0)), Image())
+
+
 def across(stack: Stack, layer: int, source_layer: int) -> Bundle:
     """All the routes between two layers. The axes are the distances to the source's near face."""
     way = 1.0 if layer < source_layer else -1.0

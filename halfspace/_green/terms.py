@@ -76,6 +76,8 @@ class Accuracy:
     rtol: float
     # The paper's baseline, for benchmarks and tests.
     integrate_every_point: bool = False
+    # The share of `rtol` that is allowed in the kernels' imaginary parts, which radiate.
+    strictness: float = 1.0
 
 
 def wave_term(k: complex, weights: Weights, image: Image, has_vertical: bool) -> Term:
@@ -84,8 +86,11 @@ def wave_term(k: complex, weights: Weights, image: Image, has_vertical: bool) ->
 
 
 def is_busy(a: Bounds, b: Bounds) -> bool:
-    """Whether a table between two groups will be read often enough to repay finer cells."""
-    return a.size * b.size * (3 if a.widest or b.widest else 1) >= _BUSY_FROM
+    """Whether a table between two groups will be read often enough to repay finer cells.
+
+    Triangles have more points than segments, and in layers many of their pairs are close.
+    """
+    return a.size * b.size * (100 if a.widest or b.widest else 1) >= _BUSY_FROM
 
 
 def distances(a: Bounds, b: Bounds) -> Range:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from .._kernels.mesh.search import curve_keys
 from .._support import memory
 from .._support.arguments import Complexes, Floats, Indices
 from .._support.errors import ModelError
@@ -15,7 +16,7 @@ from .._support.lazy import cached_property
 from . import guided
 from .functions import Functions
 from .geometry import Geometry
-from .groups import Bounds, Lanes, along_a_curve, grouped
+from .groups import Bounds, Lanes, grouped
 from .regions import Current
 from .sheets.functions.rwg import Triangles
 from .sheets.triangulation import START, Density, Triangulation
@@ -23,10 +24,12 @@ from .wires.segments import Segments, place_nodes
 
 
 class Cuts(NamedTuple):
-    """The `errors` of the triangles' sides, the `share` of them to cut, and the unknowns to `spare`."""
+    """The `errors` of the triangles' sides, the `share` of them to cut, and the unknowns to
+    `spare`. Loss needs rows that thin `gently`."""
 
     errors: Floats
     share: float
+    gently: bool = False
     spare: float = 1e9
 
 
@@ -63,7 +66,7 @@ class Discretisation:
         self.groups = []
         for members in grouped(triangles.corners[..., 2], geometry.stack):
             # Eight triangles share their quadrature best if they are neighbours.
-            members = members[along_a_curve(triangles.centres[members])]
+            members = members[curve_keys(triangles.centres[members]).argsort(kind="stable")]
             bounds = Bounds.of_elements(triangles.corners[members], None)
             self.groups.append(Group(members, bounds, geometry.current))
         for members in grouped(ends[..., 2], geometry.stack):

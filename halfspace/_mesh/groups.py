@@ -13,14 +13,6 @@ from .functions import Functions
 _LEVEL_ELEMENTS = 48
 _MOST_LEVELS = 4
 LANES = 8
-# These put two zeros between each bit of a number and the next.
-_SPREAD_BITS = (
-    (32, 0x1F00000000FFFF),
-    (16, 0x1F0000FF0000FF),
-    (8, 0x100F00F00F00F00F),
-    (4, 0x10C30C30C30C30C3),
-    (2, 0x1249249249249249),
-)
 
 
 @dataclass(frozen=True)
@@ -94,15 +86,6 @@ class Lanes:
         return Lanes(
             in_order[filled], blocks, Functions(functions.first, pieces, functions.weights)
         )
-
-
-def along_a_curve(points: Floats) -> Indices:
-    """Morton's order, in which points that follow one another are mostly neighbours."""
-    low = points.min(axis=0)
-    cells = ((points - low) * (2**20 / max(np.ptp(points, axis=0).max(), 1e-300))).astype(np.uint64)
-    for shift, mask in _SPREAD_BITS:
-        cells = (cells | cells << np.uint64(shift)) & np.uint64(mask)
-    return (cells * np.array([1, 2, 4], np.uint64)).sum(axis=1).argsort(kind="stable")
 
 
 def grouped(heights: Floats, stack: Stack) -> list[Indices]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
+from .._kernels.mesh.search import groups
 from .._model.stack import Stack
 from .._support.arguments import Floats, Indices
 from .._support.lazy import once_for_each
@@ -12,17 +13,9 @@ from .discretisation import Discretisation
 
 # A body is small below this many radians across.
 _SMALL = 0.1
-
-
-def components(count: int, first: Indices, second: Indices) -> Indices:
-    """The least node that each is linked to. SciPy's would take longer to import than to run."""
-    labels = np.arange(count)
-    while (apart := labels[first] != labels[second]).any():
-        ends = labels[first[apart]], labels[second[apart]]
-        labels[np.maximum(*ends)] = np.minimum(*ends)
-        while ((roots := labels[labels]) != labels).any():
-            labels = roots
-    return labels
+# On sheets alone a loop's charges cancel but for rounding. That allows a smaller body, so long as
+# none of its triangles is thinner than the second figure.
+_SMALL_SHEET, _THIN = 0.005, 1e-6
 
 
 def _links(mesh: Discretisation) -> tuple[Indices, Indices]:
@@ -34,10 +27,19 @@ def _links(mesh: Discretisation) -> tuple[Indices, Indices]:
     return elements[first], np.where(grounded, mesh.elements, elements[last])
 
 
+@once_for_each
+def pieces_of(mesh: Discretisation) -> Indices:
+    """The connected piece of metal that each element is in."""
+    first, second = _links(mesh)
+    return groups(mesh.elements, first[second < mesh.elements], second[second < mesh.elements])
+
+
 class _Bodies(NamedTuple):
     of_element: Indices
     has_loop: np.ndarray
     sizes: Floats
+    # Of any triangle, and zero where there is a wire.
+    thinnest: Floats
 
 
 @once_for_each
@@ -48,8 +50,7 @@ def _bodies(mesh: Discretisation) -> _Bodies | None:
         return None
     first, second = _links(mesh)
     grounded = second == mesh.elements
-    body = components(mesh.elements, first[~grounded], second[~grounded])
-    bodies, body, members = np.unique(body, return_inverse=True, return_counts=True)
+    bodies, body, members = np.unique(pieces_of(mesh), return_inverse=True, return_counts=True)
     links = np.bincount(body[first], minlength=len(bodies))
     has_loop = links >= members + np.isin(np.arange(len(bodies)), body[first[grounded]])
     if not has_loop.any():
@@ -58,19 +59,22 @@ def _bodies(mesh: Discretisation) -> _Bodies | None:
     centres, margins = mesh.centres[order], mesh.sizes[order, None] / 2
     boxes = np.maximum.reduceat(centres + margins, starts)
     boxes -= np.minimum.reduceat(centres - margins, starts)
-    return _Bodies(body, has_loop, boxes.max(axis=1))
+    thickness = np.pad(mesh.triangles.thickness, (0, len(mesh.segments)))
+    return _Bodies(body, has_loop, boxes.max(axis=1), np.minimum.reduceat(thickness[order], starts))
 
 
 def small_bodies(mesh: Discretisation, stack: Stack) -> tuple[np.ndarray, float]:
     """Which elements are of small bodies that hold a loop, and the size of the smallest."""
     if (bodies := _bodies(mesh)) is None:
         return np.zeros(mesh.elements, bool), mesh.extent
-    body, has_loop, sizes = bodies
+    body, has_loop, sizes, thinnest = bodies
     index = np.zeros(len(sizes))
     np.maximum.at(index, body, np.abs(stack.around(mesh.centres[:, 2])) ** 0.5)
     small = has_loop & (stack.k0 * np.minimum(index, 3) * sizes < _SMALL)
     small &= stack.k0 * index * sizes < 10 * _SMALL
-    return small[body], float(sizes[small].min(initial=mesh.extent))
+    smallest = float(sizes[small].min(initial=mesh.extent))
+    small &= (stack.k0 * sizes < _SMALL_SHEET) | (stack.k0 * thinnest < _THIN)
+    return small[body], smallest
 
 
 def loops_of(mesh: Discretisation, small: np.ndarray) -> tuple[Indices, Floats]:

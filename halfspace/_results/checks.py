@@ -1,18 +1,21 @@
 """Tests that a solution can be put to without any reference."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._equations.model import Model
 from .._equations.problem import Problem
 from .._fields.power import Flow
 from .._mesh.wires import validity
 from .._model.stack import Stack
+from .._support.arguments import show
 from .._support.constants import ETA0
 from .._support.errors import ModelError
 from . import strips
-from .estimate import LIMIT
+from .estimate import LIMIT, Estimate
 from .solved import Solved
 
 # Of the power that the metal gives out: about the error that a mesh is allowed.
@@ -137,14 +140,46 @@ def power_balance(stack: Stack, power: Flow) -> tuple[str, bool, str]:
     return "power balance", abs(radiated - supplied) <= allowed, found
 
 
-def of_mesh(error: float, limit: float, unknowns: int) -> Iterator[str]:
-    if error > limit:
+def of_mesh(model: Model, found: Estimate, limit: float) -> Iterator[str]:
+    """Where the mesh's error is, if it is over the limit, and any coupling that it drowns."""
+    if found.total > limit:
+        what = "efficiency" if found.loss >= found.total else "impedances"
         yield (
-            f"the mesh's error in the impedances is {_roughly(error)}, with "
-            f"{unknowns} unknowns; ask for a smaller one with mesh_rtol=, or raise "
-            "refine= or the stated number of segments. If it will not fall, the impedance is too "
-            "small a difference of large reactances, as at a very sharp resonance"
+            f"the mesh's error in the {what} is {_roughly(found.total)}, with "
+            f"{model.elements.unknowns} unknowns, and is greatest {_where(model, found)}; "
+            f"{_mend(model)}. If it will not fall, the impedance is too small a difference of "
+            "large reactances, as at a very sharp resonance"
         )
+    for (first, second), coupling, floor in found.drowned[:1]:
+        yield (
+            f"the coupling between ports {first} and {second}, {_decibels(coupling)}, is not to be "
+            f"trusted: about {_decibels(floor)} leaks through the mesh's cells or through a sheet's "
+            "impedance, so the true one may be far weaker"
+        )
+
+
+def _decibels(ratio: float) -> str:
+    return f"{20 * math.log10(ratio + 1e-300):.0f} dB"
+
+
+def _where(model: Model, found: Estimate) -> str:
+    mesh, count = model.elements, len(found.sides)
+    if found.segments.sum() >= found.sheets:
+        n = int(found.segments.argmax())
+        name = model.parts.wires[mesh.segments.wire[n]].name
+        return f"on {name} near {show(mesh.centres[count + n])}"
+    n = int(found.sides.sum(axis=1).argmax())
+    return f"on {model.parts.sheets[mesh.triangles.sheet[n]].name} near {show(mesh.centres[n])}"
+
+
+def _mend(model: Model) -> str:
+    if model.settings.is_fixed:
+        return "raise refine=, or leave out refine= and mesh= to have it refined there"
+    if any(wire.segments and not wire.deck for wire in model.parts.wires):
+        return "leave out segments= to have it refined there, or raise that"
+    if model.settings.mesh_rtol is None:
+        return "give mesh_rtol= to allow more unknowns"
+    return "no more unknowns are allowed, so loosen mesh_rtol=, or give a large refine="
 
 
 def doubts(solved: Solved) -> Iterator[str]:

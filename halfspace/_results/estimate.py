@@ -11,6 +11,7 @@ from .._equations.form import Form
 from .._equations.problem import Problem
 from .._equations.result import Result
 from .._equations.terminals import Response
+from .._mesh.loops import pieces_of
 from .._mesh.operations import generators_of
 from .._mesh.wires.error import floor
 from .._support.arguments import Complexes, Floats
@@ -104,6 +105,10 @@ def estimate(
         whole += found.reactions.diagonal() + found.curves
     if len(scales) > cases.voltages.shape[1]:
         scales[-1] = min(scales[-1], _scale_of_voltages(problem, cases, whole))
+    if count and len(scales) >= (ports := cases.voltages.shape[1]) > 1:
+        # Ports on one conductor are a circuit's, whose S is read even where Z has a zero or a pole.
+        s = np.abs(_scattering(problem, cases).diagonal())
+        scales[:ports] = np.where(_share_metal(problem)[:ports], 1 + s * s, scales[:ports])
     scales = scales * leniency
     if len(mesh.segments):
         own = int((cases.is_driven @ np.abs(stated_drive(problem.parts))).argmax())
@@ -115,6 +120,18 @@ def estimate(
             of_mesh, found, cases, scales, np.ones(len(scales)) * leniency, problem
         )
     return _symmetrical(problem, of_mesh)
+
+
+def _scattering(problem: Problem, cases: Cases) -> Complexes:
+    z0 = problem.model.settings.z0
+    return (cases.voltages - z0 * cases.currents)[: cases.voltages.shape[1]] / (2 * math.sqrt(z0))
+
+
+def _share_metal(problem: Problem) -> np.ndarray:
+    """Which ports are on the same piece as another."""
+    means, mesh = problem.terminals.means, problem.mesh
+    pieces = pieces_of(mesh)[mesh.home[means.indices[means.indptr[: len(problem.parts.ports)]]]]
+    return np.bincount(pieces)[pieces] > 1
 
 
 def _scale_of_voltages(problem: Problem, cases: Cases, errors: Floats) -> float:
@@ -139,7 +156,7 @@ def _with_sheets(
     leniency: Floats,
     problem: Problem,
 ) -> Estimate:
-    ports, z0 = cases.voltages.shape[1], problem.model.settings.z0
+    ports = cases.voltages.shape[1]
     errors, drowned = found.reactions.diagonal() / scales, []
     weights = 1 / scales
     if len(scales) >= ports > 1:
@@ -154,7 +171,7 @@ def _with_sheets(
         weights[:ports] = np.maximum(
             weights[:ports], 0.5 / leniency[:ports] * (in_s.max(axis=1) >= errors[:ports])
         )
-        s = np.abs(cases.voltages - z0 * cases.currents)[:ports] / (2 * math.sqrt(z0))
+        s = np.abs(_scattering(problem, cases))
         leaks = found.leaks[:ports, :ports] / 2
         drowned = [
             Drowned((i, j), float(s[i, j]), float(leaks[i, j]))

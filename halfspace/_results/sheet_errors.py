@@ -19,8 +19,9 @@ _WHOLE = np.array([[1.4, 1.7, 2.0], [1.2, 1.4, 1.7]])
 _OF_KINDS, _OF_PLACES = 0.2, 0.08
 # What counts of an error in choosing where to refine, although it cancels others.
 _REGARDLESS = 0.2
-# A row at a free edge acts like a shift of that edge by this share of its thickness.
-_ROW = 0.13
+# Where the charge is K/√d, its mean σ over a row of thickness δ gives the pull on the edge, in
+# units of σ²δ/ε.
+_PULL = 0.15
 # A sum that is under this share of its terms vanishes by symmetry, and is no leak.
 _COHERENT = 0.2
 
@@ -62,21 +63,14 @@ def sheet_errors(problem: Problem, form: Form, cases: Cases) -> SheetErrors:
     signed = np.abs(kinds.sum(axis=0))
     doubt = np.hypot(_OF_KINDS * np.abs(kinds).sum(axis=0), _OF_PLACES * places)
     own = np.einsum("tkcc->tck", gains)
-    thickness = 2 * triangles.areas / triangles.sides.max(axis=1)
-    on_edge = (ranks == 2).sum(axis=1) >= 2
-    shifts = (
-        (given.roughness[triangles.numbers] * (ranks == 2)).sum(axis=1)
-        * on_edge
-        / (_ROW * thickness)
-    )
     # Toward an edge, each new row adds as much loss as the last, until the current levels off.
     levels = np.maximum(2 * np.abs(problem.basis.films) / (problem.stack.k0 * ETA0), 1e-300)
-    rows = 1 + (ranks == 2).any(axis=1) * np.log(np.maximum(thickness / levels, 1)) / math.log(5)
+    rows = 1 + (ranks == 2).any(axis=1) * np.log(np.maximum(triangles.thickness / levels, 1)) / math.log(5)
     loss, shares = found.loss * rows[:, None], _shares(found)
     return SheetErrors(
         np.hypot(signed, doubt),
         signed * (signed > _COHERENT * places) + _through_walls(problem, cases),
-        np.abs(shifts @ own.sum(axis=2)),
+        _of_chords(problem, cases),
         np.abs(loss.sum(axis=0)),
         (_worth(own)[..., None] * shares).sum(axis=2),
         np.abs(loss)[..., None] * shares[:, :, 1],
@@ -87,7 +81,9 @@ def _worth(gains: Complexes) -> Floats:
     """How far the estimate would fall without each of (triangle, case, kind), to first order."""
     kinds = gains.sum(axis=0)
     pull = kinds.sum(axis=1, keepdims=True)
-    pull = pull + _OF_KINDS**2 * np.abs(kinds).sum(axis=1, keepdims=True) * np.exp(1j * np.angle(kinds))
+    pull = pull + _OF_KINDS**2 * np.abs(kinds).sum(axis=1, keepdims=True) * np.exp(
+        1j * np.angle(kinds)
+    )
     along = (gains * np.exp(-1j * np.angle(pull))).real
     return np.maximum(along, 0) + _REGARDLESS * np.abs(gains)
 
@@ -97,6 +93,22 @@ def _shares(found: Shortfall) -> Floats:
     charges, eddies = found.answer[:, :, 0], found.answer[:, :, 1]
     squares = np.abs(np.stack([charges[..., [1, 2, 0]] - charges[..., [2, 0, 1]], eddies], 2)) ** 2
     return squares / (squares.sum(axis=3, keepdims=True) + 1e-300)
+
+
+def _of_chords(problem: Problem, cases: Cases) -> Floats:
+    """The work of the pull on the free edges, over the shift that their roughness amounts to."""
+    mesh, stack, triangles = problem.mesh, problem.stack, problem.mesh.triangles
+    assert mesh.triangulation is not None
+    roughness = np.sort(mesh.triangulation.roughness[triangles.numbers], axis=1)[:, 1]
+    roughness *= (mesh.triangulation.ranks[triangles.numbers] == 2).sum(axis=1) >= 2
+    found, eps = np.zeros(len(cases.coefficients)), stack.around(triangles.centres[:, 2])
+    weights = 2 * _PULL * ETA0 / stack.k0 * roughness * triangles.areas
+    weights = weights * np.where(mesh.is_magnetic[: len(eps)], 4 * eps / ETA0**2, 1)
+    for n, case in enumerate(cases.coefficients if roughness.any() else ()):
+        amperes = problem.basis.amperes(case)[0]
+        of_current = stack.k0**2 * (triangles.density(amperes) ** 2).sum(axis=1)
+        found[n] = abs(weights @ ((amperes.sum(axis=1) / triangles.areas) ** 2 / eps - of_current))
+    return found
 
 
 def _through_walls(problem: Problem, cases: Cases) -> Floats:

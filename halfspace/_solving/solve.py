@@ -75,6 +75,6 @@ def converged(model: Model, frequency: float) -> Solved:
 def judged(found: Solved) -> Solution:
     """It holds all its warnings, but issues none."""
     model, frequency = found.problem.model, found.frequency
-    of_mesh = checks.of_mesh(found.error.total, policy.limit(model), model.elements.unknowns)
+    of_mesh = checks.of_mesh(model, found.error, policy.limit(model))
     warnings = *warnings_of(model, frequency, frequency), *checks.doubts(found), *of_mesh
     return Solution(found, warnings)

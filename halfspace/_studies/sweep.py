@@ -86,7 +86,7 @@ def _doubts(band: Band) -> Iterator[str]:
     found = [(n, doubt) for n in sorted(samples) for doubt in samples[n].doubts]
     found = found[:1] + found[1:][-1:]
     worst = max(samples, key=lambda n: samples[n].estimate.total)
-    of_mesh = checks.of_mesh(band.mesh_error, policy.limit(model), model.elements.unknowns)
+    of_mesh = checks.of_mesh(model, samples[worst].estimate, policy.limit(model))
     found += [(worst, doubt) for doubt in of_mesh]
     return (f"at {band.rising[n]:g} Hz, {doubt}" for n, doubt in found)
 

@@ -8,6 +8,7 @@ from scipy.spatial import ConvexHull, KDTree
 import halfspace as hs
 from halfspace._mesh.sheets.arrange.arrangement import Arrangement
 from halfspace._mesh.sheets.triangulate.whole import triangulated
+from halfspace._mesh.sheets.triangulation import Density
 from halfspace._model.antenna import parts_of
 
 
@@ -43,7 +44,9 @@ def layout_of(antenna, interfaces=(), conductors=()):
 
 
 def mesh_of(antenna, interfaces=(), conductors=(), refine=1.0, size=0.08):
-    return triangulated(layout_of(antenna, interfaces, conductors), lambda z: size, refine)
+    return triangulated(
+        layout_of(antenna, interfaces, conductors), lambda z: size, Density.of(refine)
+    )
 
 
 def areas(mesh):
@@ -234,7 +237,7 @@ def test_wires_join_at_ends_vertices_and_crossings():
     assert [joint.wire for joint in layout.joints] == [0, 1, 1, 2]
     assert [layout.joints[n].distance for n in (0, 1, 3)] == pytest.approx([0, 0.1, 0.1])
     assert not layout.warnings
-    mesh = triangulated(layout, lambda z: 0.08, 1)
+    mesh = triangulated(layout, lambda z: 0.08, Density.of(1))
     expected = np.array([joint.point for joint in layout.joints])
     assert mesh.vertices[mesh.joint_vertices] == pytest.approx(expected)
 

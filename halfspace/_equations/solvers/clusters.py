@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..._kernels.mesh.search import groups
 from ..._mesh.discretisation import Discretisation
-from ..._mesh.loops import components
 from ..._support.arguments import Floats, Indices
 
 LEAF = 320
@@ -23,7 +23,7 @@ class Places:
         # A patch of a sheet must be larger before most of it is clear of its edge.
         self._leaf = LEAF * (3 if len(mesh.triangles) > len(mesh.segments) else 1)
         # A small body, such as an array's element, is kept whole: cutting it would raise the ranks.
-        body = components(mesh.elements, first, last)[first]
+        body = groups(mesh.elements, first, last)[first]
         counts = np.bincount(body)[body]
         means = np.stack([np.bincount(body, axis)[body] for axis in self.centres.T], axis=1)
         self._keys = np.where(counts[:, None] <= LEAF // 2, means / counts[:, None], self.centres)

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..._kernels.algebra import packed
+from ..._kernels.mesh.search import groups
 from ..._mesh import operations
 from ..._mesh.basis import Basis
 from ..._mesh.discretisation import Discretisation
 from ..._mesh.functions import Functions
-from ..._mesh.loops import components
 from ..._mesh.operations import Operation, is_foremost, products_of
 from ..._support.arguments import Complexes, Indices
 from .. import space
@@ -134,7 +134,7 @@ def _representatives(mesh: Discretisation, products: list[Operation]) -> tuple[I
     functions, count = mesh.functions, mesh.unknowns
     pairs = np.flatnonzero(np.diff(functions.first) == 2)
     pieces = functions.pieces[functions.first[pairs, None] + (0, 1)]
-    node = components(count + 3 * mesh.elements, pairs.repeat(2), count + pieces.ravel())[:count]
+    node = groups(count + 3 * mesh.elements, pairs.repeat(2), count + pieces.ravel())[:count]
     foremost = is_foremost(mesh, products)[functions.pieces // 3]
     inside = np.bincount(node, np.add.reduceat(1.0 * foremost, functions.first[:-1]), count)
     score = inside[node] * count - node

@@ -30,7 +30,8 @@ cdef struct Cell:
 
 cdef struct Tree:
     Integrals integrals
-    double rtol
+    # That of the imaginary parts, and its share of that of the real ones.
+    double rtol, strictness
     # How many of the family's three integrals must meet the tolerance.
     int wanted
     bint integrate_every_point

@@ -77,10 +77,12 @@ cdef inline double magnitude(const lanes* value, int integral) noexcept nogil:
 
 cdef double weight_of(const Tree* tree, const lanes* term, const double* allowed) noexcept nogil:
     """A term's size as a share of the error allowed, in whichever integral that is greatest."""
-    cdef double weight = 0
+    cdef const double* z = <const double*>term
+    cdef double real, weight = 0
     cdef int k
     for k in range(tree.wanted):
-        weight = larger(weight, magnitude(term, k) / allowed[k])
+        real = z[2 * k] * tree.strictness
+        weight = larger(weight, sqrt(real * real + z[2 * k + 1] * z[2 * k + 1]) / allowed[k])
     return weight
 
 

@@ -17,6 +17,7 @@ class Table:
         busy: bool = ...,
         integrate_every_point: bool = ...,
         rise: float | None = ...,
+        strictness: float = 1,
     ) -> None: ...
     @property
     def failure(self) -> int: ...

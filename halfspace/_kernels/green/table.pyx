@@ -263,15 +263,18 @@ cdef class Table:
 
     Only the first `wanted` need meet the tolerance. With `rise`, the difference in height of two
     levels on one side of a half-space, a line holds K_h and K_q in place of U and V, times the
-    direct distance. A `busy` table takes longer to build, and less time to read.
+    direct distance. A `busy` table takes longer to build, and less time to read. The
+    imaginary parts are held to `strictness` times `rtol`.
     """
 
     def __cinit__(self, Integrand integrand not None, double rtol, low, high, *, int wanted=3,
-                  bint busy=False, bint integrate_every_point=False, rise=None):
+                  bint busy=False, bint integrate_every_point=False, rise=None,
+                  double strictness=1):
         cdef Tree* tree = &self.tree
         cdef int axis, axes = 0
         self.integrand, tree.integrals = integrand, integrand.integrals
-        tree.rtol, tree.wanted, tree.integrate_every_point = rtol, wanted, integrate_every_point
+        tree.wanted, tree.integrate_every_point = wanted, integrate_every_point
+        tree.rtol, tree.strictness = rtol * strictness, strictness
         tree.with_waves, tree.rise = rise is not None, rise or 0
         tree.root = <Cell*>calloc(1, sizeof(Cell))
         tree.entries = <Cell**>calloc(BINS, sizeof(Cell*))
@@ -289,7 +292,7 @@ cdef class Table:
         for axis in range(3):
             tree.bins[axis] = 1 << (12 // axes) if tree.width[axis] > 0 else 1
         tree.is_line = axes == 1 and tree.width[0] > 0
-        if busy and axes == 2 and tree.width[0] > 0 and rtol >= 1e-7:
+        if busy and axes == 2 and tree.width[0] > 0 and tree.rtol >= 1e-9:
             tree.plane_axis = 1 if tree.width[1] > 0 else 2
             tree.bins[0], tree.bins[tree.plane_axis] = 256, 16
         tree.is_paired = tree.is_line and wanted == 2 and not integrate_every_point

@@ -1,20 +1,15 @@
 """Finding what lies near what, in two dimensions or three."""
 
-from typing import Any
-
 import numpy as np
-import shapely
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from ..._kernels.mesh.search import curve_keys, groups, meeting_boxes, onto_triangles
 from ..._support.arguments import Floats, Indices
 
 Mask = NDArray[np.bool_]
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
-# A view from which no ordinary plane is seen edge-on.
-_VIEW = np.linalg.qr(np.array([[0.83, -0.31], [0.29, 0.77], [0.47, 0.56]]))[0]
-_FEW_PAIRS = 20_000
+__all__ = ["groups", "onto_triangles"]
 
 
 def dot(first: Floats, second: Floats) -> Floats:
@@ -29,20 +24,18 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.maximum(norm(vectors), 1e-300)[..., None]
 
 
+def cross(first: Floats, second: Floats) -> Floats:
+    """NumPy's takes several times as long for few vectors."""
+    ahead, behind = first.take(_NEXT, -1), first.take(_LAST, -1)
+    return ahead * second.take(_LAST, -1) - behind * second.take(_NEXT, -1)
+
+
 def cross2(first: Floats, second: Floats) -> Floats:
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
 def area_vectors(corners: Floats) -> Floats:
-    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
-
-
-def groups(count: int, first: Indices, second: Indices) -> Indices:
-    """A label for each of `count` items, shared by linked ones, in order of appearance."""
-    if not len(first):
-        return np.arange(count)
-    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1].astype(np.intp)
+    return cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
 
 
 def boxes(points: Floats, labels: Indices) -> Floats:
@@ -57,24 +50,9 @@ def candidates(first: Floats, second: Floats, reach: float | Floats) -> tuple[In
 
     `reach` may have a value for each of the first.
     """
-    margin = np.reshape(reach, (-1, 1))
-    low, high = first.min(axis=1) - margin, first.max(axis=1) + margin
-    other_low, other_high = second.min(axis=1), second.max(axis=1)
-    if len(first) * len(second) <= _FEW_PAIRS:
-        meet = np.ones((len(first), len(second)), bool)
-        for axis in range(first.shape[2]):
-            meet &= low[:, axis, None] <= other_high[:, axis]
-            meet &= high[:, axis, None] >= other_low[:, axis]
-        i, j = np.nonzero(meet)
-        return i, j
-
-    def diagonals(shapes: Floats, margin: float | Floats) -> Any:
-        seen = shapes @ _VIEW if shapes.shape[2] == 3 else shapes
-        return shapely.linestrings(np.stack([seen.min(1) - margin, seen.max(1) + margin], axis=1))
-
-    i, j = shapely.STRtree(diagonals(second, 0)).query(diagonals(first, margin))
-    meet = ((low[i] <= other_high[j]) & (high[i] >= other_low[j])).all(axis=1)
-    return np.divmod(np.sort(i[meet] * len(second) + j[meet]), len(second))
+    margins = np.zeros(len(first)) + reach
+    order = curve_keys(second[:, 0]).argsort()
+    return np.divmod(np.sort(meeting_boxes(first, second, margins, order)), max(len(second), 1))
 
 
 def matches(first: Floats, second: Floats, tolerance: float) -> tuple[Indices, Indices]:
@@ -95,18 +73,6 @@ def onto_segments(points: Floats, segments: Floats) -> tuple[Floats, Floats]:
     start, step = segments[:, 0], segments[:, 1] - segments[:, 0]
     share = np.clip(dot(points - start, step) / np.maximum(dot(step, step), 1e-300), 0, 1)
     return start + share[:, None] * step, share
-
-
-def onto_triangles(points: Floats, corners: Floats) -> Floats:
-    """For each point, the nearest point of its triangle."""
-    normal = unit(area_vectors(corners))
-    sides = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2)
-    feet = onto_segments(np.repeat(points, 3, axis=0), sides.reshape(-1, 2, 3))[0].reshape(-1, 3, 3)
-    on_rim = feet[np.arange(len(points)), norm(feet - points[:, None]).argmin(axis=1)]
-    turns = np.cross(sides[:, :, 1] - corners, points[:, None] - corners)
-    inside = dot(turns, normal[:, None]).min(axis=1) > 0
-    below = points - dot(points - corners[:, 0], normal)[:, None] * normal
-    return np.where(inside[:, None], below, on_rim)
 
 
 def nearest(

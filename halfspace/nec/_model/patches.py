@@ -1,11 +1,14 @@
 """SP, SM and SC cards, as flat polygons."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import islice, pairwise
 
 import numpy as np
 
-from ..._model.antenna import Antenna
+from ..._model.antenna import Antenna, add_patch
 from ..._support.arguments import Point
 from ..._support.errors import ModelError
 from .._errors import MAX_PATCHES, DeckError
@@ -13,15 +16,21 @@ from .._reading.cards import Card
 from .shapes import Motion
 
 _RECTANGLE, _TRIANGLE, _QUADRILATERAL = 1, 2, 3
+# Of a patch's side.
+_MOST_WELDED = 0.01
 
 
 @dataclass(frozen=True)
 class Patch:
     corners: tuple[Point, ...]
     line: int
+    # The place of the last digit that its cards needed, in metres.
+    digit: float
 
     def moved(self, motion: Motion) -> "Patch":
-        return Patch(tuple(map(motion, self.corners)), self.line)
+        corners = tuple(map(motion, self.corners))
+        scale = math.dist(*corners[:2]) / math.dist(*self.corners[:2])
+        return Patch(corners, self.line, self.digit * scale)
 
     def distance(self, point: Point) -> float:
         """From a point, or somewhat less."""
@@ -75,7 +84,8 @@ class Patches:
         if len(corners) < 3:
             raise card.error("the patch has no area; check its corners")
         self._reserve(card, 1)
-        self.all.append(Patch(corners, opening.line if self._is_first else card.line))
+        digit = min(map(_last_digit, (*opening.values[2:], *card.values[2:])))
+        self.all.append(Patch(corners, opening.line if self._is_first else card.line, digit))
         self._side, self._is_first = (fourth, third), False
         if opening.name == "SM" or shape == _TRIANGLE:
             self.unfinished = None
@@ -100,12 +110,40 @@ class Patches:
             self.all += patches
 
 
-def add_to(antenna: Antenna, patches: tuple[Patch, ...]) -> None:
+def _last_digit(value: float) -> float:
+    exponent = Decimal(repr(float(value))).normalize().as_tuple().exponent
+    return 10.0 ** int(exponent) if value else math.inf
+
+
+def _welded(patches: tuple[Patch, ...]) -> Iterator[Patch]:
+    """With one point for corners that differ by less than the deck's last digit.
+
+    Round figures hide their last digits, so that is taken to be far smaller than any patch.
+    """
+    if not patches:
+        return
+    from ..._mesh.sheets import search
+
+    sides = [math.dist(*side) for patch in patches for side in pairwise(patch.corners)]
+    reach = min(
+        0.999 * min(patch.digit for patch in patches), _MOST_WELDED * float(np.median(sides))
+    )
+    points = np.array([corner for patch in patches for corner in patch.corners])
+    first, second = search.candidates(points[:, None], points[:, None], reach)
+    labels = search.groups(len(points), first, second)
+    welded = map(tuple, points[np.unique(labels, return_index=True)[1][labels]].tolist())
     for patch in patches:
+        corners = tuple(dict.fromkeys(islice(welded, len(patch.corners))))
+        if len(corners) > 2:
+            yield replace(patch, corners=corners)
+
+
+def add_to(antenna: Antenna, patches: tuple[Patch, ...]) -> None:
+    for patch in _welded(patches):
         name = f"the patch from line {patch.line}"
         try:
             for outline in _flat_parts(patch.corners):
-                antenna.add_sheet(outline, name=name)
+                add_patch(antenna, outline, name)
         except ModelError as error:
             raise DeckError(str(error), patch.line) from None
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._support.arguments import Floats, Indices
 from .. import search
-from ..search import Mask, norm, unit
+from ..search import Mask, cross, norm, unit
 from ..triangulation import GapBand
 from .patchwork import Patchwork
 
@@ -74,7 +74,7 @@ class Slab:
 
 
 def driven(corners: Floats, direction: Floats) -> Mask:
-    return norm(np.cross(unit(search.area_vectors(corners)), direction)) > _LEAN
+    return norm(cross(unit(search.area_vectors(corners)), direction)) > _LEAN
 
 
 def _below(corners: Floats, levels: Floats) -> tuple[Floats, Floats]:

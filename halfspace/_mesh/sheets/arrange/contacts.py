@@ -10,7 +10,7 @@ from ...._model.sheets import Sheet
 from ...._support import arguments as check
 from ...._support.arguments import Floats, Indices, Point
 from .. import search
-from ..search import dot, norm, unit
+from ..search import cross, dot, norm, unit
 from .features import SHALLOW, UNDER_WIRES, largest_cell
 from .patchwork import Patchwork
 from .sizes import Features
@@ -177,7 +177,7 @@ class Contacts:
     ) -> None:
         """Warn of the pieces of wire that run along a sheet, if they are too close to it."""
         radii, corners = self._radius[which], self._drawn.corners[triangles]
-        across = unit(np.cross(steps, search.area_vectors(corners)))
+        across = unit(cross(steps, search.area_vectors(corners)))
         breadths = np.ptp(dot(corners, across[:, None]), axis=1)
         coarse = (self._drawn.panel[triangles] < 0) & (breadths > _BROADEST * gaps)
         crowded = gaps < _CROWDED * radii

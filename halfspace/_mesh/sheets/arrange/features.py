@@ -10,7 +10,7 @@ import shapely
 
 from ...._support.arguments import Floats
 from .. import search
-from ..search import norm, unit
+from ..search import cross, norm, unit
 from . import planar
 from .bands import Slab
 from .outline import LineKind
@@ -155,7 +155,7 @@ def of_gap(slab: Slab, drawn: Patchwork, panels: Sequence[Panel]) -> Features:
                 known = np.sort(slab.levels(stops))
                 level = search.snapped(np.array(end), known, 0.1371 * min(width + margin, size))
                 pieces = search.slices(corners, slab.levels(corners) - level, slab.tolerance)[0]
-                lines = _merged(pieces, np.cross(panel.axes[2], slab.direction), slab.tolerance)
+                lines = _merged(pieces, cross(panel.axes[2], slab.direction), slab.tolerance)
                 panel.lines.append((lines, LineKind.GUIDE))
                 if not margin:
                     counts = np.ceil(norm(lines[:, 1] - lines[:, 0]) / size).astype(int) + 1

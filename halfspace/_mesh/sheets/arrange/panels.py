@@ -11,7 +11,7 @@ import shapely
 from ...._model.sheets import area_vector
 from ...._support.arguments import Floats, Indices
 from .. import search
-from ..search import norm, unit
+from ..search import cross, norm, unit
 from . import planar
 from .outline import LineKind, Outline, covering, outline_of
 from .patchwork import Patchwork
@@ -140,7 +140,7 @@ class Panel:
         chords[norm(chords) < 1e-4] = farthest[0, ::-1] * (-1, 1)
         for normal in np.concatenate([np.eye(2), unit(chords)]) @ self.axes[:2]:
             if mirrors(normal, 8) and mirrors(normal):
-                axes = np.array([normal, np.cross(self.axes[2], normal), self.axes[2]])
+                axes = np.array([normal, cross(self.axes[2], normal), self.axes[2]])
                 self.mirrors = [0, 1] if mirrors(axes[1]) else [0]
                 self.reframe(self.origin, axes)
                 return
@@ -177,8 +177,8 @@ def _axes(ring: Floats, area: Floats) -> Floats:
     steps = np.roll(ring, -1, axis=0) - ring
     longest = steps[(norm(steps) > 0.9871 * norm(steps).max()).argmax()]
     normal = unit(area)
-    second = unit(np.cross(normal, longest))
-    return np.array([np.cross(second, normal), second, normal])
+    second = unit(cross(normal, longest))
+    return np.array([cross(second, normal), second, normal])
 
 
 def bare(panel: Panel) -> Patchwork:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._support.arguments import Floats, Indices
 from .. import search
-from ..search import dot, norm, unit
+from ..search import cross, dot, norm, unit
 from . import planar
 from .patchwork import Patchwork, joined
 
@@ -75,7 +75,7 @@ def _overlaps(
             levels = dot(other - own[:, :1], normal)
             gaps = np.minimum(gaps, np.abs(levels).max(axis=1))
             parted |= (levels.min(axis=1) > tolerance) | (levels.max(axis=1) < -tolerance)
-            inward = unit(np.cross(normal, np.roll(own, -1, axis=1) - own))
+            inward = unit(cross(normal, np.roll(own, -1, axis=1) - own))
             depths = (inward @ other.transpose(0, 2, 1)).max(axis=2) - dot(inward, own)
             parted |= depths.min(axis=1) <= 2 * np.maximum(gaps.clip(max=reach), tolerance)
         kept = (gaps <= reach) & ~parted
@@ -92,7 +92,7 @@ def _common(
     levels = dot(every[i] - every[j, :1], normal[:, None])
     segments, which = search.slices(every[i], levels, tolerance)
     i, j, corners = i[which], j[which], every[j[which]]
-    inward = unit(np.cross(normal[which, None], np.roll(corners, -1, axis=1) - corners))
+    inward = unit(cross(normal[which, None], np.roll(corners, -1, axis=1) - corners))
     start, stop = (dot(segments[:, n, None] - corners, inward) for n in (0, 1))
     start, stop = (np.where(np.abs(depth) > tolerance, depth, 0) for depth in (start, stop))
     share = start / np.where(start == stop, np.inf, start - stop)
@@ -118,7 +118,7 @@ def _divided(surface: Patchwork, number: int, segments: Floats, tolerance: float
     """One triangle, in pieces that have the segments among their edges."""
     origin, arms = surface.corners[number, 0], surface.corners[number]
     arms = arms - origin
-    axes = unit(np.array([arms[1], np.cross(np.cross(arms[1], arms[2]), arms[1])]))
+    axes = unit(np.array([arms[1], cross(cross(arms[1], arms[2]), arms[1])]))
     lines = np.concatenate([arms[[[0, 1], [1, 2], [2, 0]]], segments - origin]) @ axes.T
     points, edges, owner, _ = planar.noded(lines, np.empty((0, 2)), tolerance)
     points, triangles = planar.delaunay(points, edges[owner < 3], edges[owner >= 3])

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._support.arguments import Floats
+from ..search import cross
 from .rwg import Triangles
 
 # λᵢ at node a, which is halfway from the centre to vertex a.
@@ -44,6 +45,6 @@ def senses_of(triangles: Triangles) -> Floats:
 def at_nodes(triangles: Triangles, chosen: np.ndarray, points: Floats) -> Floats:
     """The three nodes' own linear functions, at a point of each chosen triangle."""
     edges = triangles.edges[chosen]
-    normals = np.cross(edges[:, 0], edges[:, 1]) / (2 * triangles.areas[chosen, None]) ** 2
-    slopes = np.cross(normals[:, None], edges)
+    normals = cross(edges[:, 0], edges[:, 1]) / (2 * triangles.areas[chosen, None]) ** 2
+    slopes = cross(normals[:, None], edges)
     return 1 / 3 + 2 * np.einsum("tax,tx->ta", slopes, points - triangles.centres[chosen])

@@ -13,6 +13,7 @@ from ...._support.arguments import Complexes, Floats, Indices
 from ...._support.lazy import cached_property
 from ...elements import Samples
 from ...functions import Functions
+from ..search import cross
 from ..triangulation import Triangulation
 
 # The mean of 1/R between two points of a round or square patch, times the root of its area.
@@ -62,7 +63,12 @@ class Triangles:
 
     @cached_property
     def areas(self) -> Floats:
-        return np.linalg.norm(np.cross(self.edges[:, 0], self.edges[:, 1]), axis=1) / 2
+        return np.linalg.norm(cross(self.edges[:, 0], self.edges[:, 1]), axis=1) / 2
+
+    @cached_property
+    def thickness(self) -> Floats:
+        """Each one's least height."""
+        return 2 * self.areas / self.sides.max(axis=1, initial=0)
 
     @cached_property
     def _edge_keys(self) -> tuple[Indices, Indices]:
@@ -94,14 +100,12 @@ class Triangles:
         inside = self._triangulation.within == np.argmax(vertices == vertices[joint])
         rim = np.flatnonzero(np.isin(keys, keys.reshape(-1, 3)[inside]) & ~inside.repeat(3))
         first, second = self.vertices[self._edge_keys[0][:, rim]] - centre
-        angles = np.arctan2(
-            np.linalg.norm(np.cross(first, second), axis=1), (first * second).sum(1)
-        )
+        angles = np.arctan2(np.linalg.norm(cross(first, second), axis=1), (first * second).sum(1))
         shares = angles / angles.sum()
         moment, area = -(shares @ (first + second) / 2), float(self.areas[inside].sum())
         edges = self.edges[inside]
-        normals = np.cross(edges[:, 0], edges[:, 1]) / (2 * self.areas[inside, None])
-        uniform = np.cross(edges, normals[:, None]) @ moment / area
+        normals = cross(edges[:, 0], edges[:, 1]) / (2 * self.areas[inside, None])
+        uniform = cross(edges, normals[:, None]) @ moment / area
         pieces = 3 * np.flatnonzero(inside)[:, None] + np.arange(3)
         inductance = _PATCH * float(moment @ moment) / (4 * np.pi * area**0.5)
         return np.append(rim, pieces), np.append(shares, uniform), inductance

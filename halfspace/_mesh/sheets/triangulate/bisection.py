@@ -10,7 +10,7 @@ import numpy as np
 from ...._support.arguments import Floats, Indices
 from .. import search
 from ..arrange.patchwork import Patchwork
-from ..search import Mask, dot, norm, unit
+from ..search import Mask, cross, dot, norm, unit
 
 # Where an edge is cut, from an end that is on a fold and from one on a free edge.
 _SHARES = np.array([0.5, 0.3137, 0.2137])
@@ -99,7 +99,7 @@ def ranks_of(mesh: Patchwork, free: Mask) -> Indices:
     """For each vertex, as `bisected` takes them. `free` marks sides."""
     first, second = mesh.neighbours
     normals = unit(search.area_vectors(mesh.corners))
-    outward = np.cross(unit(np.diff(mesh.vertices[mesh.sides], axis=1)[:, 0]), normals.repeat(3, 0))
+    outward = cross(unit(np.diff(mesh.vertices[mesh.sides], axis=1)[:, 0]), normals.repeat(3, 0))
     is_fold = (mesh.sharing[first] == 2) & (dot(outward[first], outward[second]) > -_FOLD)
     ranks = np.zeros(len(mesh.vertices), np.intp)
     ranks[mesh.sides[first[is_fold]]] = 1

@@ -13,7 +13,7 @@ from ...._support.arguments import Floats, Indices
 from .. import search
 from ..arrange.contacts import Rim
 from ..arrange.patchwork import Patchwork
-from ..search import Mask, dot, norm, unit
+from ..search import Mask, cross, dot, norm, unit
 
 # At refine=1, each ring is at most this many times as wide as the next.
 # A ring's inductance goes as its size, but on a resistive sheet all rings count alike, and one of
@@ -129,14 +129,14 @@ def _bulging(around: Floats, radius: float) -> Floats:
     It goes a third further than the arc, which keeps the area, but not so far as to crush a piece.
     """
     middle = (around[1] + around[4]) / 2
-    normal = unit(np.cross(around[2] - around[0], around[3] - around[0]))
-    outward = unit(np.cross(normal, around[4] - around[1]))
+    normal = unit(cross(around[2] - around[0], around[3] - around[0]))
+    outward = unit(cross(normal, around[4] - around[1]))
     outward *= np.sign(outward @ middle)
     half = outward @ middle
     step = (math.sqrt(max(half * half + radius**2 - middle @ middle, 0)) - half) * 4 / 3 * outward
 
     def areas(point: Floats) -> Floats:
-        return dot(np.cross(around - point, np.roll(around, -1, axis=0) - point), normal)
+        return dot(cross(around - point, np.roll(around, -1, axis=0) - point), normal)
 
     before, after = areas(middle), areas(middle + step)
     shrinking = after < 0.4137 * before

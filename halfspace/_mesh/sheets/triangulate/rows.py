@@ -12,7 +12,7 @@ import numpy as np
 from ...._support.arguments import Floats, Indices
 from .. import search
 from ..arrange.patchwork import Patchwork
-from ..search import Mask, dot, norm, unit
+from ..search import Mask, cross, dot, norm, unit
 from ..triangulation import Density
 
 # The rows together take this share of the height of the triangle at the edge.
@@ -20,7 +20,7 @@ DEPTH = 0.2
 # At refine=1, the outermost row takes this share of them.
 _THINNEST = 0.15
 # A row that is alone takes this share of their room.
-_ALONE = 0.4
+_ALONE = 0.7
 # No vertex moves by more than this share of a side that it moves along.
 _STRIDE = 0.3371
 
@@ -92,7 +92,12 @@ def with_rows(
 
 
 def _ladders(
-    vertices: Floats, vertex: Indices, moves: Floats, team: Indices, thinning: Floats, density: Density
+    vertices: Floats,
+    vertex: Indices,
+    moves: Floats,
+    team: Indices,
+    thinning: Floats,
+    density: Density,
 ) -> tuple[Indices, Floats]:
     """Each fan's vertices from the edge inward, and the new points among them.
 
@@ -138,11 +143,11 @@ def _fans(mesh: Patchwork, creases: Mask) -> tuple[Indices, Indices, Indices]:
 def _moves(a: Floats, b: Floats, depth_a: Floats, depth_b: Floats, normal: Floats) -> Floats:
     """Where a vertex goes, to lie at these depths within the sides a and b that leave it."""
     along_a, along_b = unit(a), unit(b)
-    sine, cosine = dot(np.cross(along_a, along_b), normal), dot(along_a, along_b)
+    sine, cosine = dot(cross(along_a, along_b), normal), dot(along_a, along_b)
     slope = np.maximum(sine, 1e-9)
     corner = np.minimum(depth_b / slope, _STRIDE * norm(a))[:, None] * along_a
     corner += np.minimum(depth_a / slope, _STRIDE * norm(b))[:, None] * along_b
-    inward = np.cross(normal, along_a - along_b)
+    inward = cross(normal, along_a - along_b)
     reach = np.minimum(depth_a, depth_b) / np.maximum(norm(inward) / 2, 0.6)
     slides = (depth_a == 0) | (depth_b == 0)
     convex = (sine > 0) & (cosine > np.where(slides, -0.8871, -0.7871))
@@ -164,7 +169,7 @@ def _unfolded(
         crushed = dot(after, before) < 0.1713 * dot(before, before)
         at_ends = moves[ends]
         inner = step + at_ends[:, 1] - at_ends[:, 0]
-        folds = dot(np.cross(unit(inner)[:, None], unit(at_ends)), unit(normal)[:, None]) < 1e-4
+        folds = dot(cross(unit(inner)[:, None], unit(at_ends)), unit(normal)[:, None]) < 1e-4
         bent = (folds & at_ends.any(axis=2)).any(axis=1)
         culprits = np.isin(team, team[np.append(fans[crushed], ends[bent])]) & moves.any(axis=1)
         if not culprits.any():

@@ -85,11 +85,16 @@ class _Mesher:
         if not (is_graded[mesh.sheet] & (mesh.panel < 0)).any():
             return mesh
         for is_row in (False, *[True] * rows.row_count(self._density)):
-            is_own, free = np.repeat(is_graded[mesh.sheet] & (mesh.panel < 0), 3), free_sides(self._sheets, mesh)
+            is_own, free = (
+                np.repeat(is_graded[mesh.sheet] & (mesh.panel < 0), 3),
+                free_sides(self._sheets, mesh),
+            )
             ranks = bisection.ranks_of(mesh, free & is_own) & 2
             wanted = is_own & ~free & (ranks[mesh.sides].sum(axis=1) == (2 if is_row else 4))
             marked = np.bincount(mesh.edge, wanted) > 0
-            mesh = bisection.bisected(mesh, marked, marked + 1.0 * (np.bincount(mesh.edge) > 1), ranks)[0]
+            mesh = bisection.bisected(
+                mesh, marked, marked + 1.0 * (np.bincount(mesh.edge) > 1), ranks
+            )[0]
         return mesh
 
     def _roughness(self, mesh: Patchwork) -> Floats:
