@@ -37,7 +37,7 @@ class Shortfall(NamedTuple):
 
 
 class _Details(NamedTuple):
-    currents: details.Currents
+    currents: details.AtNodes
     # How much of each side's eddy is in each whole one, and the share of that one that it is.
     eddies: csr_array
     shares: csr_array

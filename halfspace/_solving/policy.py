@@ -53,7 +53,8 @@ def plan(model: Model, found: Estimate, has_begun: bool) -> Finer | None:
     mesh, parts, rtol = model.elements, model.parts, model.settings.mesh_rtol
     target = rtol or (_SHEETS_TARGET if len(mesh.triangles) else _TARGET)
     if rtol is None and any(wire.deck for wire in parts.wires):
-        target = LIMIT if has_begun else _STATED_LIMIT
+        # A deck states its segments, but its patches are only shapes.
+        target = target if found.sheets > target else LIMIT if has_begun else _STATED_LIMIT
     if found.total <= target:
         return None
     target = min(target, rtol or LIMIT)

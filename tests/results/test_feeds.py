@@ -26,9 +26,9 @@ def cavity(radius, **lid):
     return antenna
 
 
-@pytest.mark.filterwarnings("ignore:the antenna radiates so faintly")
 @pytest.mark.parametrize("share", [0.01, 0.1, 0.3, 1])
 def test_a_probe_in_a_cavity_is_a_coaxial_line(share):
+    warnings.filterwarnings("ignore", "the antenna radiates so faintly")
     right = 1e8 * MU0 * HEIGHT * math.log(ROUND / (share * HEIGHT))
     for options, tolerance in (({}, 0.02), ({"refine": 2}, 0.005)):
         found = hs.solve(cavity(share * HEIGHT), GROUND, 1e8, **options)

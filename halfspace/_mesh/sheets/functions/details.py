@@ -19,7 +19,7 @@ _AT_NODES = (1 + 3 * np.eye(3)) / 6
 _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
 
 
-class Currents(NamedTuple):
+class AtNodes(NamedTuple):
     """Each is (triangle, function, node, axis): the current there, times a third of the area."""
 
     own: Floats
@@ -27,14 +27,14 @@ class Currents(NamedTuple):
     eddies: Floats
 
 
-def currents_of(triangles: Triangles) -> Currents:
+def currents_of(triangles: Triangles) -> AtNodes:
     arms = triangles.arms
     own = (arms[:, None] / 2 - arms[:, :, None]) / 6
     eddies = sum(
         sign * 2 / 3 * _AT_NODES[other, :, None] * (arms[:, other] - arms)[:, :, None]
         for sign, other in ((1, _NEXT), (-1, _LAST))
     )
-    return Currents(own, 4 * _AT_NODES[:, :, None] * own, np.asarray(eddies))
+    return AtNodes(own, 4 * _AT_NODES[:, :, None] * own, np.asarray(eddies))
 
 
 def senses_of(triangles: Triangles) -> Floats:

@@ -23,6 +23,8 @@ _RATIO, _LOSSY_RATIO = 3.137, 1.437
 _SNAP = 0.1713
 # A rim takes no more than this share of the way to another joint, or to the metal's far end.
 _ROOM = 0.4713
+# A rim whose mean radius is off by more than this share is cut again.
+_CLOSE = 0.0213
 
 
 @dataclass(frozen=True)
@@ -58,10 +60,25 @@ def with_rims(mesh: Patchwork, centres: Indices, rims: list[Rim], refine: float)
         rings = max(math.ceil(math.log(reach / radius) * refine / math.log(widest) - 0.137), 1)
         ratio = max(reach / radius, 1) ** (1 / rings)
         outermost = radius * ratio ** (rings - 1)
-        found = _cut(found, joint, centre, outermost)
+        cut = _cut(found, joint, centre, outermost)
+        acts_as = _mean_radius(cut, joint, centre, outermost)
         if rings > 1:
-            found = _ringed(found, joint, centre, ratio, rings - 1)
+            cut = _ringed(cut, joint, centre, max(acts_as / radius, 1.05) ** (1 / (rings - 1)), rings - 1)
+        elif abs(acts_as / radius - 1) > _CLOSE:
+            # Vertices close by have drawn it in or out, and a rim aimed the other way may do better.
+            others = [_cut(found, joint, centre, radius * (radius / acts_as) ** n) for n in (1, 2)]
+            cut = min([cut, *others], key=lambda each: round(abs(_mean_radius(each, joint, centre, radius) / radius - 1), 4))
+        found = cut
     return found
+
+
+def _mean_radius(found: Rimmed, joint: int, centre: int, otherwise: float) -> float:
+    """Of the sectors that have the same area as those to the rim's edges."""
+    mesh, inside = found.mesh, np.repeat(found.within == joint, 3)
+    on_rim = inside & np.isin(mesh.edge, mesh.edge[~inside])
+    first, second = np.moveaxis(mesh.vertices[mesh.sides[on_rim]] - mesh.vertices[centre], 1, 0)
+    areas = norm(cross(first, second))
+    return math.sqrt(areas.sum() / np.arctan2(areas, dot(first, second)).sum()) if areas.any() else otherwise
 
 
 def _cut(found: Rimmed, joint: int, centre: int, radius: float) -> Rimmed:
