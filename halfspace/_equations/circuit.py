@@ -1,12 +1,13 @@
 """The metal seen from its terminals, with the lines, networks and sources connected to them."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from .._model.antenna import admittance_matrix
-from .._model.parts import Line, Parts
-from .._support.arguments import Complexes
+from .._model.parts import Admittances, Line, Parts
+from .._support.arguments import Complexes, Floats
 from .._support.constants import C0
 from .._support.errors import ModelError
 from .._support.lazy import cached_property
@@ -16,40 +17,47 @@ class Circuit:
     """Nodal equations in the terminals' voltages, the ports' currents and the lines' currents.
 
     `admittances` are those of the metal alone, between all terminals, and `networks` are from
-    `network_values`.
+    `network_values`. Both may have a first axis of frequency, and the results then have it too.
     """
 
     def __init__(
         self,
         parts: Parts,
         network_ends: list[list[int]],
-        networks: list[Complexes | float],
+        networks: list[Complexes],
         admittances: Complexes,
     ) -> None:
         self.admittances, self._parts, self._networks = admittances, parts, networks
         self.ports, self._network_ends = len(parts.ports), network_ends
 
+    def __getitem__(self, which: int) -> "Circuit":
+        networks = [values[which] for values in self._networks]
+        return Circuit(self._parts, self._network_ends, networks, self.admittances[which])
+
     @cached_property
     def _equations(self) -> Complexes:
         """All but the ports' own rows, which depend on what terminates them."""
-        terminals, networks = len(self.admittances), self._parts.networks
+        (*many, _, terminals), networks = self.admittances.shape, self._parts.networks
         row = terminals + self.ports
         size = row + 2 * sum(isinstance(network, Line) for network in networks)
-        matrix = np.zeros((size, size), complex)
-        matrix[:terminals, :terminals] = self.admittances
-        matrix[: self.ports, terminals:row] = -np.eye(self.ports)
+        matrix = np.zeros((*many, size, size), complex)
+        matrix[..., :terminals, :terminals] = self.admittances
+        matrix[..., : self.ports, terminals:row] = -np.eye(self.ports)
         for network, ends, value in zip(networks, self._network_ends, self._networks, strict=True):
             if not isinstance(network, Line):
-                np.add.at(matrix, np.ix_(ends, ends), value)
+                for i, j in np.ndindex(2, 2):
+                    matrix[..., ends[i], ends[j]] += value[..., i, j]
                 continue
             # The chain form stays finite at every length, where the admittances do not.
-            cos, sin, z0 = math.cos(value), 1j * math.sin(value), network.z0
+            cos, sin, z0 = np.cos(value), 1j * np.sin(value), network.z0
             (near, far), sign = ends, -1 if network.crossed else 1
-            matrix[near, row] += 1 / z0
-            matrix[far, row + 1] += sign / z0
-            matrix[row, near] += 1
-            matrix[row : row + 2, far] -= sign * cos, sign * sin
-            matrix[row : row + 2, row : row + 2] = (0, sin), (1, cos)
+            matrix[..., near, row] += 1 / z0
+            matrix[..., far, row + 1] += sign / z0
+            matrix[..., row, near] += 1
+            matrix[..., row + 1, row] = 1
+            for n, (first, second) in enumerate([(cos, sin), (sin, cos)], row):
+                matrix[..., n, far] -= sign * first
+                matrix[..., n, row + 1] = second
             row += 2
         return matrix
 
@@ -65,14 +73,14 @@ class Circuit:
         Each port keeps by_voltage × V + by_current × I = drive. `induced` is what a wave drives
         through the terminals when all are shorted.
         """
-        terminals, ports = len(self.admittances), np.arange(self.ports)
+        terminals, ports = self.admittances.shape[-1], np.arange(self.ports)
         matrix = self._equations.copy()
-        matrix[terminals + ports, ports] = by_voltage
-        matrix[terminals + ports, terminals + ports] = by_current
-        sides = np.zeros((len(matrix), drive.shape[1]), complex)
-        sides[terminals + ports] = drive
+        matrix[..., terminals + ports, ports] = by_voltage
+        matrix[..., terminals + ports, terminals + ports] = by_current
+        sides = np.zeros((*matrix.shape[:-1], drive.shape[-1]), complex)
+        sides[..., terminals + ports, :] = drive
         if induced is not None:
-            sides[:terminals] = -induced
+            sides[..., :terminals, :] = -induced
         try:
             unknowns = np.linalg.solve(matrix, sides)
         except np.linalg.LinAlgError:
@@ -82,27 +90,27 @@ class Circuit:
                 "the ports and networks form a singular circuit, as when a line of no length joins "
                 "two sources; remove one source or give the line a length"
             )
-        return unknowns[:terminals], unknowns[terminals : terminals + self.ports]
+        return unknowns[..., :terminals, :], unknowns[..., terminals : terminals + self.ports, :]
 
     @cached_property
     def driven(self) -> tuple[Complexes, Complexes]:
         """The terminals' voltages and the ports' currents, with every port at its stated value."""
-        ports = self._parts.ports
         drive = stated_drive(self._parts)
-        by_current = np.array([port.current is not None for port in ports], complex)
+        by_current = np.array([port.current is not None for port in self._parts.ports], complex)
         if not self._parts.networks and not by_current.any():
-            return drive, self.admittances @ drive
+            currents = (self.admittances * drive).sum(axis=-1)
+            return drive + 0 * currents, currents
         voltages, currents = self.terminated(1 - by_current, by_current, drive[:, None])
-        return voltages[:, 0], currents[:, 0]
+        return voltages[..., 0], currents[..., 0]
 
     @property
     def impedances(self) -> Complexes:
-        return active_impedances(self.driven[0][: self.ports], self.driven[1])
+        return active_impedances(self.driven[0][..., : self.ports], self.driven[1])
 
     def _each_driven(self, by_voltage: complex, by_current: complex) -> tuple[Complexes, Complexes]:
         ones = np.ones(self.ports, complex)
         voltages, currents = self.terminated(by_voltage * ones, by_current * ones, np.diag(ones))
-        return voltages[: self.ports], currents
+        return voltages[..., : self.ports, :], currents
 
     @cached_property
     def y(self) -> Complexes:
@@ -110,6 +118,9 @@ class Circuit:
 
     @cached_property
     def z(self) -> Complexes:
+        if not self._parts.networks:
+            with suppress(np.linalg.LinAlgError):
+                return np.linalg.inv(self.admittances)
         return self._each_driven(0, 1)[0]
 
     def s(self, z0: float) -> Complexes:
@@ -117,12 +128,17 @@ class Circuit:
         return voltages - z0 * currents
 
 
-def network_values(parts: Parts, frequency: float) -> list[Complexes | float]:
+def network_values(parts: Parts, frequency: float | Floats) -> list[Complexes]:
     """Each network's admittances, or a line's length in radians."""
+
+    def admittances(y: Admittances) -> Complexes:
+        each = [admittance_matrix(y(f) if callable(y) else y) for f in np.ravel(frequency).tolist()]
+        return np.reshape(each, (*np.shape(frequency), 2, 2))
+
     return [
-        2 * math.pi * frequency * network.length / (C0 * network.velocity_factor)
+        np.asarray(2 * math.pi * frequency * network.length / (C0 * network.velocity_factor))
         if isinstance(network, Line)
-        else admittance_matrix(network.y(frequency) if callable(network.y) else network.y).copy()
+        else admittances(network.y)
         for network in parts.networks
     ]
 
@@ -136,5 +152,5 @@ def stated_drive(parts: Parts) -> Complexes:
 def active_impedances(voltages: Complexes, currents: Complexes) -> Complexes:
     """V / I, which is infinite at a port held open."""
     return np.divide(
-        voltages, currents, out=np.full(len(currents), np.inf + 0j), where=currents != 0
+        voltages, currents, out=np.full(currents.shape, np.inf + 0j), where=currents != 0
     )

@@ -35,10 +35,11 @@ class Conditioning(NamedTuple):
 
 class Factors:
     """Each thing is worked out when first needed. A copy or a pickle leaves out the solver and
-    the form's tables, which are large and can be made again."""
+    the form's tables, which are large and can be made again. If it `keeps` its matrix, it can
+    still project that after solving."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, keeps: bool = False) -> None:
+        self._problem, self._keeps = problem, keeps
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("form", "solver")}
@@ -52,7 +53,7 @@ class Factors:
 
     @cached_property
     def solver(self) -> Solver:
-        return _solver(self._problem, self.form, self._problem.model.settings.method)
+        return _solver(self._problem, self.form, self._problem.model.settings.method, self._keeps)
 
     def solve(self, rows: Complexes) -> Complexes:
         """The coefficients for each row of the right side, both in SI units."""
@@ -68,7 +69,7 @@ class Factors:
             ):
                 raise
             del solver, self.solver
-            self.solver = _solver(problem, self.form, "dense")
+            self.solver = _solver(problem, self.form, "dense", self._keeps)
             solutions = self.solver.solve(rows)
         return solutions if units is None else solutions * units
 
@@ -94,7 +95,7 @@ class Factors:
         return self._problem.circuit(self.response.admittances)
 
 
-def _solver(problem: Problem, form: Form, method: str | None) -> Solver:
+def _solver(problem: Problem, form: Form, method: str | None, keeps: bool) -> Solver:
     basis, size = problem.basis, problem.mesh.unknowns
     if basis.small.any():
         if method == "compressed":
@@ -102,7 +103,7 @@ def _solver(problem: Problem, form: Form, method: str | None) -> Solver:
                 "method='compressed' cannot solve closed loops or sheets that are under a "
                 "sixtieth of a wavelength across; leave method= out"
             )
-        return LoopFactors(form, basis, problem.loading)
+        return LoopFactors(form, basis, problem.loading, keeps)
     found = problem.symmetries
     # What a dense matrix of this size would hold, and of that size would cost to factorise.
     held, factorised = size / 2 ** (len(found) / 2), size / 4 ** (len(found) / 3)
@@ -110,8 +111,8 @@ def _solver(problem: Problem, form: Form, method: str | None) -> Solver:
     is_array = not problem.parts.sheets and len(junctions) < size / 20
     too_large = factorised * (1 + is_array) > _COMPRESSED_FROM or not memory.holds(held)
     if method == "compressed" or (method is None and too_large):
-        return CompressedFactors(form, basis, problem.loads)
+        return CompressedFactors(form, basis, problem.loads, keeps)
     memory.require(held, "the model")
     if found:
-        return SymmetricFactors(form, basis, problem.loads, found)
-    return DenseFactors(problem.triangle(form), form.threads)
+        return SymmetricFactors(form, basis, problem.loads, found, keeps)
+    return DenseFactors(problem.triangle(form), form.threads, keeps)

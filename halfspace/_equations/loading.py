@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.special import jve
 
 from .._mesh.basis import Basis
+from .._mesh.geometry import Geometry
 from .._model.parts import Impedance, Parts, Wire, jacket_permittivity
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats, Indices
@@ -28,6 +29,21 @@ def value_at(impedance: Impedance, frequency: float, what: str) -> complex:
     return (
         impedance if abs(impedance) < _OPEN_CIRCUIT else impedance / abs(impedance) * _OPEN_CIRCUIT
     )
+
+
+def lumped(parts: Parts, geometry: Geometry, frequency: float) -> Complexes:
+    """The loads' values, in the solvers' units."""
+    if not parts.loads:
+        return np.zeros(0, complex)
+    ohms = np.array(
+        [
+            value_at(load.impedance, frequency, f"the impedance of load {n}")
+            for n, load in enumerate(parts.loads)
+        ],
+        complex,
+    )
+    dual = ETA0**2 / np.where(np.abs(ohms) > abs(_SHORT), ohms, _SHORT)
+    return np.where(geometry.are_parallel(geometry.loads), dual, ohms)
 
 
 def skin_impedance(radius: float, conductivity: float, frequency: float) -> complex:
@@ -65,19 +81,8 @@ class Loading:
 
     def __init__(self, parts: Parts, basis: Basis, frequency: float) -> None:
         self._basis, mesh = basis, basis.mesh
-        self._lumped = np.array(
-            [
-                value_at(load.impedance, frequency, f"the impedance of load {n}")
-                for n, load in enumerate(parts.loads)
-            ],
-            complex,
-        )
+        self._lumped = lumped(parts, mesh.geometry, frequency)
         self._means = basis.gap_means(mesh.geometry.loads) if parts.loads else None
-        if self._means is not None:
-            dual = ETA0**2 / np.where(np.abs(self._lumped) > abs(_SHORT), self._lumped, _SHORT)
-            self._lumped = np.where(
-                mesh.geometry.are_parallel(mesh.geometry.loads), dual, self._lumped
-            )
         self._smoothing: list[Entries] = []
         self._is_spread = False
         if basis.films.any():

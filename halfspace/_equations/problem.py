@@ -1,5 +1,6 @@
 """The equations of one model at one frequency. Solving them changes nothing here."""
 
+import numpy as np
 from scipy.sparse import csr_array
 
 from .._fields.currents import Distribution
@@ -72,6 +73,17 @@ class Problem:
     @cached_property
     def terminals(self) -> Terminals:
         return Terminals(self.basis)
+
+    def on_elements(self, chosen: np.ndarray) -> csr_array:
+        """What an ohm a square, or an ohm a metre, adds to the matrix on those elements."""
+        count, blocks = len(self.mesh.triangles), np.zeros((self.mesh.elements, 3, 3))
+        blocks[:count] = (
+            self.mesh.triangles.overlaps() * ~self.mesh.triangles.is_covered[:, None, None]
+        )
+        blocks[count:, :2, :2] = self.basis.sinusoids.overlaps()[0]
+        rows, columns, places, weights = self.mesh.overlapping
+        values = (blocks * chosen[:, None, None]).ravel()[places] * weights
+        return csr_array((values, (rows, columns)), shape=2 * (self.mesh.unknowns,))
 
     def circuit(self, admittances: Complexes) -> Circuit:
         return Circuit(self.parts, self.mesh.geometry.network_ends, self._networks, admittances)

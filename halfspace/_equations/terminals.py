@@ -18,6 +18,22 @@ class Response:
     admittances: Complexes
 
 
+def response_of(driven: Complexes, hybrid: Complexes, is_parallel: np.ndarray) -> Response:
+    """From the solutions for each terminal's own kind of drive, and their means over the terminals.
+
+    Both may have a first axis of frequency.
+    """
+    admittances = hybrid
+    if is_parallel.any():
+        given, parallel = np.eye(len(is_parallel)), is_parallel[:, None]
+        drives = np.linalg.inv(np.where(parallel, hybrid, given))
+        driven, admittances = (
+            drives.swapaxes(-1, -2) @ driven,
+            np.where(parallel, given, hybrid) @ drives,
+        )
+    return Response(driven, (admittances + admittances.swapaxes(-1, -2)) / 2)
+
+
 class Terminals:
     """`means` is (terminal, unknown). On metal it takes a voltage to the equations, and their
     solution to a current. A terminal that `is_parallel` takes a current, and gives a voltage."""
@@ -33,12 +49,7 @@ class Terminals:
 
     def response(self, solve: Callable[[Complexes], Complexes]) -> Response:
         driven = solve(self.means.toarray().astype(complex))
-        admittances = hybrid = self.means @ driven.T
-        if self.is_parallel.any():
-            given, parallel = np.eye(len(self)), self.is_parallel[:, None]
-            drives = np.linalg.inv(np.where(parallel, hybrid, given))
-            driven, admittances = drives.T @ driven, np.where(parallel, given, hybrid) @ drives
-        return Response(driven, (admittances + admittances.T) / 2)
+        return response_of(driven, self.means @ driven.T, self.is_parallel)
 
     def voltages(self, coefficients: Complexes, stated: Complexes) -> Complexes:
         """Those that the coefficients give, and elsewhere those that are stated."""

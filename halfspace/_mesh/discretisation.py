@@ -144,12 +144,10 @@ class Discretisation:
             raise ModelError(f"no current can flow on a single {what} two or more")
         memory.require_elements(self.elements, "the model")
 
-    def conductor_of_each_function(self) -> Indices:
-        """A sheet's number, or after those a wire's."""
-        owners = np.append(
-            self.triangles.sheet, len(self.geometry.parts.sheets) + self.segments.wire
-        )
-        return owners[self.home]
+    @property
+    def conductors(self) -> Indices:
+        """For each element, its sheet's number, or after those its wire's."""
+        return np.append(self.triangles.sheet, len(self.geometry.parts.sheets) + self.segments.wire)
 
     def order_of(self, functions: Functions) -> Indices:
         earliest = np.minimum.reduceat(self._rank[functions.pieces // 3], functions.first[:-1])

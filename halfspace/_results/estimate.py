@@ -8,6 +8,7 @@ import numpy as np
 
 from .._equations.circuit import Circuit, stated_drive
 from .._equations.form import Form
+from .._equations.model import Model
 from .._equations.problem import Problem
 from .._equations.result import Result
 from .._equations.terminals import Response
@@ -15,7 +16,6 @@ from .._mesh.loops import pieces_of
 from .._mesh.operations import generators_of
 from .._mesh.wires.error import floor
 from .._support.arguments import Complexes, Floats
-from .._support.errors import ModelError
 from .sheet_errors import Cases, SheetErrors, sheet_errors
 
 # Over this error, `check()` fails a mesh and a solve warns of it, unless told otherwise.
@@ -51,20 +51,40 @@ class Estimate:
     drowned: tuple[Drowned, ...] = ()
 
 
-def cases_of(problem: Problem, result: Result, response: Response | None) -> Cases:
-    """The ports as they are driven, with the idle ones on z0; and then each of several in turn.
+def at_ports(
+    model: Model, circuit: Circuit, each_way: bool
+) -> tuple[Complexes, Complexes, np.ndarray]:
+    """The terminals' voltages, the ports' currents and which ports are driven, with a column for each
+    case. If `each_way`, those are a watt into each of several ports with the others on z0, and then
+    the stated drive with the idle ports on z0. Otherwise the one case is just as it was stated."""
+    z0, drive = model.settings.z0, stated_drive(model.parts)
+    ones, is_active = np.ones(len(drive), complex), drive != 0
+    if len(drive) == 1 or not each_way:
+        voltages, currents = circuit.driven
+        return voltages[..., None], currents[..., None], np.ones((len(drive), 1), bool)
+    voltages, currents = circuit.terminated(ones, z0 * ones, 2 * math.sqrt(z0) * np.diag(ones))
+    is_driven = np.eye(len(drive), dtype=bool)
+    if is_active.sum() < 2:
+        return voltages, currents, is_driven
+    by_current = np.array([port.current is not None for port in model.parts.ports]) & is_active
+    own = circuit.terminated(
+        ones * ~by_current, ones * np.where(is_active, by_current, z0), drive[:, None]
+    )
+    return (
+        np.concatenate([voltages, own[0]], -1),
+        np.concatenate([currents, own[1]], -1),
+        np.c_[is_driven, is_active],
+    )
 
-    Without the `response` of every terminal, there is only the result itself.
-    """
+
+def cases_of(problem: Problem, result: Result, response: Response | None) -> Cases:
+    """Those of `at_ports`. Without the `response` of every terminal, there is only the result."""
     ports, circuit = len(result.currents), result.circuit
     voltages, currents = result.voltages[:, None], result.currents[:, None]
     coefficients, is_driven = result.coefficients[None], np.ones((ports, 1), bool)
     if ports > 1 and circuit is not None and response is not None:
-        try:
-            voltages, currents, is_driven = _each_way(problem, circuit)
-            coefficients = voltages.T @ response.per_volt
-        except ModelError:
-            pass
+        voltages, currents, is_driven = at_ports(problem.model, circuit, each_way=True)
+        coefficients = voltages.T @ response.per_volt
     drives = voltages
     if circuit is not None and problem.terminals.is_parallel.any():
         drives = np.where(
@@ -73,52 +93,39 @@ def cases_of(problem: Problem, result: Result, response: Response | None) -> Cas
     return Cases(coefficients, drives.T, voltages[:ports].T, currents.T, is_driven.T)
 
 
-def _each_way(problem: Problem, circuit: Circuit) -> tuple[Complexes, Complexes, np.ndarray]:
-    z0, drive = problem.model.settings.z0, stated_drive(problem.parts)
-    ones, is_active = np.ones(len(drive), complex), drive != 0
-    voltages, currents = circuit.terminated(ones, z0 * ones, 2 * math.sqrt(z0) * np.diag(ones))
-    is_driven = np.eye(len(drive), dtype=bool)
-    if is_active.sum() < 2:
-        return voltages, currents, is_driven
-    by_current = np.array([port.current is not None for port in problem.parts.ports]) & is_active
-    own = circuit.terminated(
-        ones * ~by_current, ones * np.where(is_active, by_current, z0), drive[:, None]
-    )
-    return np.hstack([voltages, own[0]]), np.hstack([currents, own[1]]), np.c_[is_driven, is_active]
-
-
-def estimate(
-    problem: Problem, form: Form, cases: Cases, leniency: Floats | float = 1.0
-) -> Estimate:
+def estimate(problem: Problem, form: Form, cases: Cases, excused: Floats | None = None) -> Estimate:
     """The bilinear form is stationary, so its error over V I is the relative error in Z.
 
-    Each case's errors in impedance are divided by its `leniency`.
+    Between each two cases, an error is set against what is `excused` there too.
     """
     mesh, basis = problem.mesh, problem.basis
     scales = np.maximum(
         np.abs(cases.voltages * cases.currents * cases.is_driven).sum(axis=1), 1e-300
     )
-    of_wires = basis.errors(cases.coefficients)
+    of_wires, ports = basis.errors(cases.coefficients), cases.voltages.shape[1]
     whole, count = of_wires.sum(axis=1), len(mesh.triangles)
     found = sheet_errors(problem, form, cases) if count else None
     if found is not None:
         whole += found.reactions.diagonal() + found.curves
-    if len(scales) > cases.voltages.shape[1]:
+    if len(scales) > ports:
         scales[-1] = min(scales[-1], _scale_of_voltages(problem, cases, whole))
-    if count and len(scales) >= (ports := cases.voltages.shape[1]) > 1:
+    if count and len(scales) >= ports > 1:
         # Ports on one conductor are a circuit's, whose S is read even where Z has a zero or a pole.
         s = np.abs(_scattering(problem, cases).diagonal())
-        scales[:ports] = np.where(_share_metal(problem)[:ports], 1 + s * s, scales[:ports])
-    scales = scales * leniency
+        scales[:ports] = np.where(_share_metal(problem), 1 + s * s, scales[:ports])
+    excused = np.zeros((len(scales), len(scales))) if excused is None else excused
+    scales = np.hypot(scales, excused.diagonal())
     if len(mesh.segments):
-        own = int((cases.is_driven @ np.abs(stated_drive(problem.parts))).argmax())
+        own = (
+            int((cases.is_driven @ np.abs(stated_drive(problem.parts))).argmax())
+            if ports > 1
+            else 0
+        )
         on_metal = basis.amperes(cases.coefficients[own])[1] * ~mesh.is_magnetic[count:, None]
         whole[own] += floor(basis.sinusoids, on_metal, mesh.extent)
     of_mesh = Estimate(float((whole / scales).max()), (of_wires / scales[:, None]).max(axis=0))
     if found is not None:
-        of_mesh = _with_sheets(
-            of_mesh, found, cases, scales, np.ones(len(scales)) * leniency, problem
-        )
+        of_mesh = _with_sheets(of_mesh, found, cases, scales, excused, problem)
     return _symmetrical(problem, of_mesh)
 
 
@@ -153,7 +160,7 @@ def _with_sheets(
     found: SheetErrors,
     cases: Cases,
     scales: Floats,
-    leniency: Floats,
+    excused: Floats,
     problem: Problem,
 ) -> Estimate:
     ports = cases.voltages.shape[1]
@@ -161,15 +168,12 @@ def _with_sheets(
     weights = 1 / scales
     if len(scales) >= ports > 1:
         # These cases are waves of one watt, for which S errs by half the reaction.
-        in_s = (
-            found.reactions[:ports, :ports]
-            / 2
-            / np.maximum.outer(leniency, leniency)[:ports, :ports]
-        )
+        between = np.hypot(2, excused[:ports, :ports])
+        in_s = found.reactions[:ports, :ports] / between
         np.fill_diagonal(in_s, 0)
         errors[:ports] = np.maximum(errors[:ports], in_s.max(axis=1))
         weights[:ports] = np.maximum(
-            weights[:ports], 0.5 / leniency[:ports] * (in_s.max(axis=1) >= errors[:ports])
+            weights[:ports], (in_s.max(axis=1) >= errors[:ports]) / between.max(axis=1)
         )
         s = np.abs(_scattering(problem, cases))
         leaks = found.leaks[:ports, :ports] / 2

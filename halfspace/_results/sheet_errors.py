@@ -65,7 +65,9 @@ def sheet_errors(problem: Problem, form: Form, cases: Cases) -> SheetErrors:
     own = np.einsum("tkcc->tck", gains)
     # Toward an edge, each new row adds as much loss as the last, until the current levels off.
     levels = np.maximum(2 * np.abs(problem.basis.films) / (problem.stack.k0 * ETA0), 1e-300)
-    rows = 1 + (ranks == 2).any(axis=1) * np.log(np.maximum(triangles.thickness / levels, 1)) / math.log(5)
+    rows = 1 + (ranks == 2).any(axis=1) * np.log(
+        np.maximum(triangles.thickness / levels, 1)
+    ) / math.log(5)
     loss, shares = found.loss * rows[:, None], _shares(found)
     return SheetErrors(
         np.hypot(signed, doubt),

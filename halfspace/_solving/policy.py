@@ -77,7 +77,9 @@ def plan(model: Model, found: Estimate, has_begun: bool) -> Finer | None:
     needed = (1 - (room - wire_room) / of_sheets) / _MENDED if of_sheets else 0
     boldest = _FAR_SHARE if of_sheets > _FAR * target else _MOST_SHARE
     share = round(20 * min(max(needed, _LEAST_SHARE), boldest)) / 20
-    return Finer(splits, Cuts(found.sides, share, found.loss >= found.sheets) if needed > 0 else None)
+    return Finer(
+        splits, Cuts(found.sides, share, found.loss >= found.sheets) if needed > 0 else None
+    )
 
 
 def envelope(estimates: list[Estimate]) -> Estimate:

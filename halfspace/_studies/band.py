@@ -1,68 +1,49 @@
 """A model's answers at rising frequencies, from a few solves. A position is an index of those."""
 
-from collections.abc import Callable
+from bisect import bisect_right
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._equations.circuit import Circuit, active_impedances
 from .._equations.factors import Factors
-from .._equations.model import Model
 from .._equations.problem import Problem
 from .._equations.result import Result
+from .._equations.terminals import Response
 from .._results.solved import Solved
 from .._solving import solve
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
 from .._support.errors import ModelError
 from .._support.lazy import cached_property
+from .executors import Workers
+from .fitting import Fit
 from .match import Trace
-from .patterns import Patterns, Solves
-from .samples import Sample, circuits
 
 
 class Band:
-    """`samples` are the real solves, and `rtol` is the tolerance of what lies between them."""
+    """It holds to `rtol` between its real `solves`. `doubts` are theirs, by position."""
 
-    def __init__(
-        self,
-        model: Model,
-        rising: Floats,
-        admittances: Complexes,
-        samples: dict[int, Sample],
-        rtol: float,
-    ) -> None:
-        self.model, self.rising, self.samples, self.rtol = model, rising, samples, rtol
-        self._admittances, self._circuits = admittances, circuits(model, rising, admittances)
-        self.patterns = Patterns(Solves(model, rising, self._circuits, samples))
-        self.mesh_error = max(each.estimate.total for each in samples.values())
-
-    def _each(self, result: Callable[[Circuit], Complexes]) -> Complexes:
-        return np.array([result(circuit) for circuit in self._circuits])
-
-    @cached_property
-    def z(self) -> Complexes:
-        if self.model.parts.networks:
-            return self._each(lambda circuit: circuit.z)
-        return np.linalg.inv(self._admittances)
-
-    @cached_property
-    def y(self) -> Complexes:
-        return self._each(lambda circuit: circuit.y)
+    def __init__(self, fit: Fit, rising: Floats, rtol: float) -> None:
+        self.model, self.rising, self.rtol = fit.model, rising, rtol
+        self._stretches = fit.stretches(rtol)
+        self._starts = [stretch.band.start for stretch in self._stretches]
+        self.solves = sorted(fit.samples)
+        self.doubts = [(n, doubt) for n in self.solves for doubt in fit.samples[n].doubts]
+        shape = self._stretches[0].response.admittances.shape[1:]
+        admittances = np.empty((len(rising), *shape), complex)
+        for band, response, _ in self._stretches:
+            admittances[band.start : band.stop] = response.admittances
+        admittances[self.solves] = [fit.samples[n].response.admittances for n in self.solves]
+        self.circuit = fit.circuit(admittances)
+        self._tighter: dict[float, Band] = {}
 
     @cached_property
     def s(self) -> Complexes:
-        return self._each(lambda circuit: circuit.s(self.model.settings.z0))
-
-    @cached_property
-    def driven(self) -> Complexes:
-        """The ports' voltages and their currents, each as (position, port)."""
-        both = self._each(lambda c: np.array([c.driven[0][: c.ports], c.driven[1]]))
-        return both.swapaxes(0, 1)
+        return self.circuit.s(self.model.settings.z0)
 
     @cached_property
     def impedances(self) -> Complexes:
-        voltages, currents = self.driven
-        return active_impedances(voltages.ravel(), currents.ravel()).reshape(voltages.shape)
+        return self.circuit.impedances
 
     def trace(self, port: int) -> Trace:
         port = check.index(port, len(self.model.parts.ports), "port")
@@ -77,11 +58,48 @@ class Band:
         """Afresh, on the same mesh."""
         return solve.solved(self.model, frequency)
 
-    def fitted(self, position: int) -> Solved:
-        """To the tolerance, from currents fitted through the solves."""
-        problem, circuit = (
-            Problem(self.model, float(self.rising[position])),
-            self._circuits[position],
+    def currents(self, position: int, voltages: Complexes) -> Complexes:
+        """The coefficients, for the terminals' voltages or for rows of them."""
+        band, response, basis = self._stretches[bisect_right(self._starts, position) - 1]
+        found = voltages @ response.per_volt[position - band.start]
+        return found if basis is None else found.real @ basis + 1j * (found.imag @ basis)
+
+    def fitted(self, position: int, problem: Problem | None = None) -> Solved:
+        """To the tolerance, with no solve."""
+        problem = problem or Problem(self.model, float(self.rising[position]))
+        voltages, currents = (each[position] for each in self.circuit.driven)
+        result = Result(
+            self.currents(position, voltages), voltages, currents, self.circuit[position]
         )
-        coefficients = self.patterns.currents(position, self.rtol).coefficients
-        return Solved.of(problem, Factors(problem), Result(coefficients, *circuit.driven, circuit))
+        return Solved.of(problem, Factors(problem), result)
+
+    def response(self, position: int) -> Response:
+        admittances = self.circuit.admittances[position]
+        return Response(self.currents(position, np.eye(len(admittances))), admittances)
+
+    def within(self, rtol: float) -> "Band":
+        """Itself, or if it is not that close, another on the same mesh."""
+        if rtol >= self.rtol or len(self.solves) == len(self.rising):
+            return self
+        if rtol not in self._tighter:
+            fit = Fit(self.model, self.rising, Workers(None), lambda done: None)
+            self._tighter[rtol] = Band(fit, self.rising, rtol)
+        return self._tighter[rtol]
+
+    def far(
+        self, theta_deg: ArrayLike, phi_deg: ArrayLike
+    ) -> tuple[Floats, Floats, Complexes, Floats]:
+        """As `Distribution.far`, with the field shaped (position, 2, ...) and the index likewise."""
+        found = [
+            Problem(self.model, frequency)
+            .distribution(self.currents(n, voltages))
+            .far(theta_deg, phi_deg)
+            for n, (frequency, voltages) in enumerate(
+                zip(self.rising.tolist(), self.circuit.driven[0], strict=True)
+            )
+        ]
+        return (
+            *found[0][:2],
+            np.array([each[2] for each in found]),
+            np.array([each[3] for each in found]),
+        )

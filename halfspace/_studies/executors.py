@@ -15,6 +15,10 @@ class Workers:
             raise ModelError(f"executor= must be a concurrent.futures.Executor, not {executor!r}")
         self._executor = executor
 
+    @property
+    def are_here(self) -> bool:
+        return self._executor is None
+
     def map(self, work: Callable[[Any], _Result], items: Sequence[Any]) -> Iterator[_Result]:
         """Results in order. If the pool breaks, what it left undone is done here."""
         futures: list[Future[_Result]] = []

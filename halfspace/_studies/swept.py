@@ -32,20 +32,22 @@ class Sweep:
     """Results over the frequencies `f`, with matrices shaped (frequency, port, port).
 
     `solved` marks the frequencies whose port results are a real solve's, and `mesh_error` is the
-    largest of those solves'. No impedance matrix is kept.
+    largest over the band. No impedance matrix is kept.
     """
 
-    def __init__(self, band: Band, stated: Parts, f: Floats, warnings: tuple[str, ...]) -> None:
+    def __init__(
+        self, band: Band, stated: Parts, f: Floats, mesh_error: float, warnings: tuple[str, ...]
+    ) -> None:
         self._band, self._f, self._warnings = band, f, warnings
-        self._stated = stated
-        self._position = band.rising.searchsorted(f)
+        self._stated, self._mesh_error = stated, mesh_error
+        self._position = band.rising.searchsorted(f, "right") - 1
 
     f: Shown[Floats] = Shown("_f")
     warnings: Shown[tuple[str, ...]] = Shown("_warnings")
     medium: Shown[Medium] = Shown("_band.model.medium")
     mesh: Shown[Mesh] = Shown("_band.model.mesh")
     z0: Shown[float] = Shown("_band.model.settings.z0")
-    mesh_error: Shown[float] = Shown("_band.mesh_error")
+    mesh_error: Shown[float] = Shown("_mesh_error")
 
     def __repr__(self) -> str:
         span = " to ".join(dict.fromkeys(quantity(f, "Hz") for f in self._band.rising[[0, -1]]))
@@ -62,15 +64,15 @@ class Sweep:
 
     @property
     def solved(self) -> np.ndarray:
-        return np.isin(self._position, list(self._band.samples))
+        return np.isin(self._position, self._band.solves)
 
     @property
     def z(self) -> Complexes:
-        return self._band.z[self._position]
+        return self._band.circuit.z[self._position]
 
     @property
     def y(self) -> Complexes:
-        return self._band.y[self._position]
+        return self._band.circuit.y[self._position]
 
     @property
     def s(self) -> Complexes:
@@ -123,22 +125,22 @@ class Sweep:
     ) -> FarField:
         """As `Solution.far_field`, with the frequency as a first axis.
 
-        It is fitted through the sweep's solves, and through more if they do not hold it to `rtol`,
-        which is the sweep's by default.
+        It comes from the sweep's own currents, or for an `rtol` under the sweep's, from more solves.
         """
-        rtol = self._band.rtol if rtol is None else checked_rtol(rtol)
-        theta, phi, field, index = self._band.patterns.far(theta_deg, phi_deg, rtol)
+        band = self._band if rtol is None else self._band.within(checked_rtol(rtol))
+        theta, phi, field, index = band.far(theta_deg, phi_deg)
         field = np.moveaxis(field[self._position], 1, 0)
         theta, phi = (np.broadcast_to(angle, field.shape[1:]) for angle in (theta, phi))
         column = (-1,) + (1,) * (field.ndim - 2)
-        voltages, currents = self._band.driven[:, self._position]
-        accepted = (voltages * currents.conj()).real.sum(axis=1).reshape(column) / 2
-        return FarField(theta, phi, field, index, accepted, partial(self._radiated, column))
-
-    def _radiated(self, shape: tuple[int, ...]) -> Floats:
-        return np.reshape(
-            [self._band.fitted(n).flow.radiated() for n in self._position.tolist()], shape
+        voltages, currents = (
+            each[self._position, : band.circuit.ports] for each in band.circuit.driven
         )
+        accepted = (voltages * currents.conj()).real.sum(axis=1).reshape(column) / 2
+        radiated = partial(self._radiated, band, column)
+        return FarField(theta, phi, field, index[self._position], accepted, radiated)
+
+    def _radiated(self, band: Band, shape: tuple[int, ...]) -> Floats:
+        return np.reshape([band.fitted(n).flow.radiated() for n in self._position.tolist()], shape)
 
     def pulse_response(
         self,
@@ -201,19 +203,27 @@ class Sweep:
         """As `Solution.write_pattern`, for every frequency in rising order."""
         lowest, highest = (self._band.fitted(n).sky for n in (0, len(self._band.rising) - 1))
         sky, angles = replace(highest, upper=lowest.upper, lower=lowest.lower), (theta_deg, phi_deg)
-        _pattern_files.write(path, self.f, self.far_field, sky, angles, turn_over, self.warnings)
+        _pattern_files.write(
+            path,
+            self._band.rising[self._position],
+            self.far_field,
+            sky,
+            angles,
+            turn_over,
+            self.warnings,
+        )
 
     def write_touchstone(self, path: str | os.PathLike[str]) -> None:
         """Write the S parameters. Name the file .s1p, .s2p and so on, by its number of ports."""
         from . import touchstone as _touchstone
 
-        _touchstone.write(path, self.f, self.s, self.z0, self.warnings)
+        _touchstone.write(path, self._band.rising[self._position], self.s, self.z0, self.warnings)
 
     def to_network(self) -> Any:
         """As a scikit-rf Network."""
         from . import touchstone as _touchstone
 
-        return _touchstone.network(self.f, self.s, self.z0)
+        return _touchstone.network(self._band.rising[self._position], self.s, self.z0)
 
 
 def band_of(sweep: Sweep) -> Band:

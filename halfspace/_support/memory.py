@@ -56,8 +56,12 @@ def _cgroup_files() -> Iterator[Path]:
 
 
 def holds(unknowns: float) -> bool:
-    """Whether a dense matrix fits. Looking up the limits would take a tenth of a small solve."""
-    needed = 16.0 * min(unknowns, 1e100) ** 2
+    """Whether a dense matrix fits."""
+    return fits(16.0 * min(unknowns, 1e100) ** 2)
+
+
+def fits(needed: float) -> bool:
+    """In bytes. Looking up the limits would take a tenth of a small solve."""
     return needed <= 1e8 or needed <= available()
 
 

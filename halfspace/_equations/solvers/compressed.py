@@ -61,7 +61,8 @@ class _Step:
 class CompressedFactors:
     """It works on the matrix scaled to have a diagonal of size 1."""
 
-    def __init__(self, form: Form, basis: Basis, loads: csr_array | None) -> None:
+    def __init__(self, form: Form, basis: Basis, loads: csr_array | None, keeps: bool) -> None:
+        self._keeps = keeps
         self._form, self._basis, self._loads = form, basis, loads
         self._places = Places(basis.mesh)
         self._size = basis.mesh.unknowns
@@ -129,7 +130,7 @@ class CompressedFactors:
         self._left, block = clusters.pop()
         triangle = np.empty((len(block), len(block) + 1), complex)
         triangle[:, :-1] = block
-        self._top = DenseFactors(triangle, self._form.threads)
+        self._top = DenseFactors(triangle, self._form.threads, self._keeps)
 
     def _merged(
         self, first: tuple[Indices, Complexes], second: tuple[Indices, Complexes]
@@ -202,6 +203,21 @@ class CompressedFactors:
             sides[step.rest] = rest = sides[step.rest] - step.pull @ sides[step.skeleton]
             sides[step.skeleton] -= step.spread @ rest
         return sides
+
+    def projected(self, tests: Floats, sources: Floats) -> Complexes:
+        """Each step takes the unknowns to others, between which the matrix has separate blocks."""
+        amounts = np.array(np.vstack([tests, sources]).T / self._scale[:, None], complex)
+        total, count = np.zeros((len(tests), len(sources)), complex), len(tests)
+        for step in self._steps:
+            amounts[step.skeleton] += step.spread @ amounts[step.rest]
+            rest = amounts[step.rest] + step.pull @ amounts[step.skeleton]
+            factors, pivots = step.factors
+            product = blas.ztrmm(
+                1, factors, blas.ztrmm(1, factors, rest[:, count:]), lower=1, diag=1
+            )
+            total += lapack.zlaswp(rest[:, :count], pivots).T @ product
+        left = amounts[self._left].T
+        return total + left[:count] @ self._top.times(left[count:]).T
 
     def solve(self, rows: Complexes) -> Complexes:
         with self._lock:

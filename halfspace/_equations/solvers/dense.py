@@ -36,12 +36,17 @@ class Solver(Protocol):
     def solve(self, rows: Complexes) -> Complexes:
         """The solution for each row."""
 
+    def projected(self, tests: Floats, sources: Floats) -> Complexes:
+        """tests Z sourcesᵀ, if it was made to keep Z or has not yet solved."""
+
 
 class DenseFactors:
-    """Takes over an array that holds the matrix as `storage` does."""
+    """Takes over an array that holds the matrix as `storage` does. It `keeps` a copy, if asked to,
+    when it has to overwrite that."""
 
-    def __init__(self, matrix: Complexes, threads: int) -> None:
-        self._matrix = matrix
+    def __init__(self, matrix: Complexes, threads: int, keeps: bool = False) -> None:
+        self._matrix = self._plain = matrix
+        self._keeps = keeps
         self._size = size = len(matrix)
         self._serial = threads == 1 or size < _THREADED_FROM
         self._pivots = np.empty(size, np.intc)
@@ -63,6 +68,7 @@ class DenseFactors:
         if self._spoiled:
             raise _singular()
         self._single, self._spoiled = False, True
+        self._plain = self._matrix.copy() if self._keeps else self._matrix[:0]
         if not self._factor(lambda: packed.factor_double(self._matrix, self._pivots)):
             raise _singular()
         probe = (self._weights * np.sin(np.arange(1.0, self._size + 1) ** 2)).astype(complex)[None]
@@ -87,6 +93,14 @@ class DenseFactors:
             packed.solve_double(self._matrix, self._pivots, solutions)
             return solutions
 
+    def times(self, rows: Complexes | Floats) -> Complexes:
+        assert len(self._plain) == self._size
+        with _threads.one_blas_thread(self._serial and self._size > 64):
+            return packed.multiply(self._plain, np.ascontiguousarray(rows, complex))
+
+    def projected(self, tests: Floats, sources: Floats) -> Complexes:
+        return real_times(tests, self.times(sources).T)
+
     def _refine(self, rows: Complexes) -> Complexes | None:
         """Correct until only double precision's rounding is left, or give up."""
         solutions = np.zeros(rows.shape, complex)
@@ -109,6 +123,10 @@ class DenseFactors:
             last = change
             residuals = rows - packed.multiply(self._matrix, solutions)
         return None
+
+
+def real_times(real: np.ndarray, values: Complexes) -> Complexes:
+    return (real @ np.ascontiguousarray(values).view(float)).view(complex)
 
 
 def _singular() -> ModelError:

@@ -5,6 +5,7 @@ even or odd under each. Those parts do not couple, and each has a symmetric matr
 """
 
 import threading
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,7 +17,7 @@ from ..._mesh.basis import Basis
 from ..._mesh.discretisation import Discretisation
 from ..._mesh.functions import Functions
 from ..._mesh.operations import Operation, is_foremost, products_of
-from ..._support.arguments import Complexes, Indices
+from ..._support.arguments import Complexes, Floats, Indices
 from .. import space
 from ..form import Form
 from ..storage import Entries
@@ -53,8 +54,14 @@ class SymmetricFactors:
     """
 
     def __init__(
-        self, form: Form, basis: Basis, loads: csr_array | None, generators: list[Operation]
+        self,
+        form: Form,
+        basis: Basis,
+        loads: csr_array | None,
+        generators: list[Operation],
+        keeps: bool,
     ) -> None:
+        self._keeps = keeps
         self._threads, self._loads, mesh = form.threads, loads, basis.mesh
         products = products_of(generators)
         chosen, nodes = _representatives(mesh, products)
@@ -82,6 +89,7 @@ class SymmetricFactors:
                 self._parts[n], self._parts[n + bit] = even + odd, even - odd
         self._blocks: list[Complexes | DenseFactors] = list(blocks)
         self._live: dict[int, np.ndarray] = {}
+        self._grams: dict[int, Any] = {}
         self._lock = threading.Lock()
 
     def _gather(self, block: Complexes, part: int) -> None:
@@ -114,7 +122,7 @@ class SymmetricFactors:
             idle = np.flatnonzero(~live)
             block[idle], block[:, idle] = 0, 0
             block[idle, idle] = 1
-            block = self._blocks[n] = DenseFactors(block, self._threads)
+            block = self._blocks[n] = DenseFactors(block, self._threads, self._keeps)
         return block, self._live[n]
 
     def solve(self, rows: Complexes) -> Complexes:
@@ -127,6 +135,27 @@ class SymmetricFactors:
                     factors, live = self._factors(n)
                 solutions += factors.solve(sides * live) @ part
         return solutions * complex(1 / len(self._parts))
+
+    def projected(self, tests: Floats, sources: Floats) -> Complexes:
+        total, both = np.zeros((len(tests), len(sources)), complex), np.vstack([tests, sources])
+        for n, part in enumerate(self._parts):
+            sums = part @ both.T
+            if np.abs(sums[:, len(tests) :]).max() > 1e-12 * np.abs(sources).max():
+                factors, live = self._factors(n)
+                amounts = self._amounts(n, sums * live[:, None]).T
+                total += factors.projected(amounts[: len(tests)], amounts[len(tests) :])
+        return total * len(self._parts)
+
+    def _amounts(self, n: int, sums: Floats) -> Floats:
+        """Of a part's functions, in the currents that have these products with them."""
+        if n not in self._grams:
+            from scipy.sparse.linalg import splu
+
+            live = self._parts[n].multiply(self._live[n][:, None]).tocsr()
+            idle = np.flatnonzero(~self._live[n])
+            gram = live @ live.T + csr_array((np.ones(len(idle)), (idle, idle)), 2 * (len(sums),))
+            self._grams[n] = splu(gram.tocsc())
+        return np.asarray(self._grams[n].solve(sums))
 
 
 def _representatives(mesh: Discretisation, products: list[Operation]) -> tuple[Indices, Indices]:

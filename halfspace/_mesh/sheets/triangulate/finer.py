@@ -18,7 +18,12 @@ _UNKNOWNS_A_CUT = 4
 
 
 def refined(
-    sheets: Arrangement, coarse: Triangulation, errors: Floats, share: float, gently: bool, spare: float
+    sheets: Arrangement,
+    coarse: Triangulation,
+    errors: Floats,
+    share: float,
+    gently: bool,
+    spare: float,
 ) -> Triangulation:
     """Cut the edges that hold a share of the error, but add only about `spare` unknowns at most.
 
@@ -30,7 +35,9 @@ def refined(
     marked = urgency > _threshold(urgency, share, int(spare / _UNKNOWNS_A_CUT))
     roughness = np.zeros(len(marked))
     roughness[mesh.edge] = coarse.roughness[mesh.sides].mean(axis=1)
-    mesh, parents, cut = bisection.bisected(mesh, marked, urgency, np.minimum(coarse.ranks, 2 - gently))
+    mesh, parents, cut = bisection.bisected(
+        mesh, marked, urgency, np.minimum(coarse.ranks, 2 - gently)
+    )
     roughness = np.append(coarse.roughness, roughness[cut])
     return replace(
         coarse,

@@ -63,11 +63,18 @@ def with_rims(mesh: Patchwork, centres: Indices, rims: list[Rim], refine: float)
         cut = _cut(found, joint, centre, outermost)
         acts_as = _mean_radius(cut, joint, centre, outermost)
         if rings > 1:
-            cut = _ringed(cut, joint, centre, max(acts_as / radius, 1.05) ** (1 / (rings - 1)), rings - 1)
+            cut = _ringed(
+                cut, joint, centre, max(acts_as / radius, 1.05) ** (1 / (rings - 1)), rings - 1
+            )
         elif abs(acts_as / radius - 1) > _CLOSE:
             # Vertices close by have drawn it in or out, and a rim aimed the other way may do better.
             others = [_cut(found, joint, centre, radius * (radius / acts_as) ** n) for n in (1, 2)]
-            cut = min([cut, *others], key=lambda each: round(abs(_mean_radius(each, joint, centre, radius) / radius - 1), 4))
+            cut = min(
+                [cut, *others],
+                key=lambda each: round(
+                    abs(_mean_radius(each, joint, centre, radius) / radius - 1), 4
+                ),
+            )
         found = cut
     return found
 
@@ -78,7 +85,11 @@ def _mean_radius(found: Rimmed, joint: int, centre: int, otherwise: float) -> fl
     on_rim = inside & np.isin(mesh.edge, mesh.edge[~inside])
     first, second = np.moveaxis(mesh.vertices[mesh.sides[on_rim]] - mesh.vertices[centre], 1, 0)
     areas = norm(cross(first, second))
-    return math.sqrt(areas.sum() / np.arctan2(areas, dot(first, second)).sum()) if areas.any() else otherwise
+    return (
+        math.sqrt(areas.sum() / np.arctan2(areas, dot(first, second)).sum())
+        if areas.any()
+        else otherwise
+    )
 
 
 def _cut(found: Rimmed, joint: int, centre: int, radius: float) -> Rimmed:

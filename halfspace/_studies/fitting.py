@@ -1,0 +1,211 @@
+"""Choosing the few frequencies of a sweep that need a real solve. A position is an index of all."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .._equations.circuit import Circuit, network_values
+from .._equations.model import Model
+from .._equations.terminals import Response
+from .._support import memory
+from .._support.arguments import Complexes, Floats, Indices
+from .executors import Workers
+from .reduced import Axis, Reduced
+from .samples import Sample, projection, sample
+
+# A sweep with fewer frequencies is solved throughout, and so is a part of one with the second.
+FEWEST, _FEWEST_IN_A_PART = 12, 6
+# A band that needs more solves is parted, since its matrix is not smooth or is too rich.
+_MOST_SOLVES = 22
+# A band whose ends are further apart than this is parted at once.
+_WIDEST = 40
+# While the fit is poor, it is tested at only so many frequencies.
+_WATCHED = 40
+# A coupling under this share of the ports' own values is as good as none.
+_FAINTEST = 1e-8
+# A real part under this share of its size is rounding, as in a closed cavity.
+_NO_LOSS = 1e-10
+# Fields err by less than the currents do, whose finest detail does not radiate.
+_OF_CURRENTS = 0.5
+# Of the memory, for the matrices that are kept to be projected again.
+_KEPT = 0.4
+
+
+class Stretch(NamedTuple):
+    """Over `band`, the currents are `response.per_volt` times the rows of `basis`, if it has one."""
+
+    band: range
+    response: Response
+    basis: Floats | None
+
+
+class Fit:
+    """Each solve is made once, and `report` is told of it. Asked again, it goes on from there."""
+
+    def __init__(
+        self, model: Model, rising: Floats, workers: Workers, report: Callable[[int], None]
+    ) -> None:
+        self.model, self._rising, self._workers, self._report = model, rising, workers, report
+        self.samples: dict[int, Sample] = {}
+        self._axis, self._networks = Axis.of(model, rising), network_values(model.parts, rising)
+        self._reduced: dict[range, Reduced] = {}
+        self._parted: dict[range, int] = {}
+        self._bytes = 32 * model.elements.unknowns**2
+
+    def stretches(self, rtol: float) -> list[Stretch]:
+        """They follow one another, and may share an end."""
+        band = range(len(self._rising))
+        return self._over(band, rtol) if rtol and len(band) >= FEWEST else self._solved(band)
+
+    def circuit(self, admittances: Complexes, at: Indices | slice = slice(None)) -> Circuit:
+        parts, ends = self.model.parts, self.model.elements.geometry.network_ends
+        return Circuit(parts, ends, [values[at] for values in self._networks], admittances)
+
+    def _can_keep(self, more: int) -> bool:
+        kept = sum(each.solved is not None for each in self.samples.values())
+        return self._workers.are_here and memory.fits((kept + more) * self._bytes / _KEPT)
+
+    def _solve(self, positions: list[int], keeps: bool) -> None:
+        new = [n for n in dict.fromkeys(positions) if n not in self.samples]
+        found = self._workers.map(partial(sample, self.model, keeps), self._rising[new].tolist())
+        for n, each in zip(new, found, strict=True):
+            self.samples[n] = each
+            self._report(len(self.samples))
+
+    def _solved(self, band: range) -> list[Stretch]:
+        self._solve(list(band), keeps=len(self._rising) < FEWEST and self._can_keep(len(band)))
+        each = (self.samples[n].response for n in band)
+        return [
+            Stretch(range(n, n + 1), Response(own.per_volt[None], own.admittances[None]), None)
+            for n, own in zip(band, each, strict=True)
+        ]
+
+    def _over(self, band: range, rtol: float) -> list[Stretch]:
+        if len(band) < _FEWEST_IN_A_PART or all(n in self.samples for n in band):
+            return self._solved(band)
+        low, high = self._rising[[band[0], band[-1]]]
+        if high > _WIDEST * low and band not in self._parted:
+            middle = int(self._rising.searchsorted((low * high) ** 0.5))
+            self._parted[band] = min(max(middle, band[1]), band[-2])
+        if band not in self._parted and (found := self._fitted(band, rtol)) is not None:
+            return [found]
+        self._reduced.pop(band, None)
+        middle = self._parted[band]
+        return self._over(range(band.start, middle + 1), rtol) + self._over(
+            range(middle, band.stop), rtol
+        )
+
+    def _fitted(self, band: range, rtol: float) -> Stretch | None:
+        """Each new solve goes where the last one changed the answer most, until that is little."""
+        every, places = np.arange(band.start, band.stop), self._axis.places
+        if band not in self._reduced:
+            self._reduced[band] = Reduced(self.model, self._axis)
+            self._add(band, self._spread(band, [], 3 if self._can_keep(3) else 5))
+        reduced = self._reduced[band]
+        watched = every if len(band) <= 2 * _WATCHED else self._likely(every)
+        while True:
+            change, found = self._change(reduced, watched)
+            if change.max() <= rtol and len(watched) < len(band):
+                change, found = self._change(reduced, every)
+                if change.max() > rtol:
+                    watched = np.union1d(watched, every[change.argsort()[-_WATCHED // 4 :]])
+                    change = change[watched - band.start]
+            if change.max() <= rtol:
+                return Stretch(band, found, reduced.basis)
+            used = reduced.positions
+            if len(used) >= min(_MOST_SOLVES, 3 * len(band) ** 0.5):
+                self._parted[band] = min(
+                    used[2:], key=lambda n: abs(2 * places[n] - places[used[:2]].sum())
+                )
+                return None
+            wanted = change * np.abs(places[watched] - places[used[-1]])
+            wanted[np.isin(watched, used)] = 0
+            more = self._spread(band, used, 1 if self._can_keep(1) else max(3, len(used) // 2))
+            is_free = more[0] in self.samples
+            self._add(
+                band,
+                more
+                if is_free or len(more) > 1 or not wanted.any()
+                else [int(watched[wanted.argmax()])],
+            )
+
+    def _likely(self, every: Indices) -> Indices:
+        """Even in frequency and in position, since users crowd their points where much happens."""
+        places = self._axis.places[every]
+        even = places.searchsorted(np.linspace(places[0], places[-1], _WATCHED)).clip(
+            max=len(every) - 1
+        )
+        return every[np.union1d(even, np.linspace(0, len(every) - 1, _WATCHED // 2).astype(int))]
+
+    def _spread(self, band: range, used: list[int], count: int) -> list[int]:
+        """More positions in Leja's order, which keeps a polynomial tame. Solved ones are favoured."""
+        places, chosen = (
+            self._axis.places[band.start : band.stop],
+            list(used) or [band[-1], band[0]],
+        )
+        favour = np.where([n in self.samples for n in band], np.log(30), 0)
+        while len(chosen) < min(len(used) + count, len(band)):
+            apart = np.abs(places[:, None] - self._axis.places[chosen])
+            # The tilt settles ties, which rounding would otherwise decide.
+            chosen.append(
+                band[int((np.log(apart + 1e-300).sum(axis=1) + favour + 1e-6 * places).argmax())]
+            )
+        return chosen[len(used) :]
+
+    def _add(self, band: range, positions: list[int]) -> None:
+        reduced = self._reduced[band]
+        self._solve(positions, keeps=self._can_keep(len(positions)))
+        for n in positions:
+            reduced.learn(n, self.samples[n].currents)
+        stale = [n for n in reduced.positions if reduced.known(n) < len(reduced.basis)]
+        lost = [n for n in stale if self.samples[n].solved is None]
+        work = partial(projection, self.model, reduced.basis, 0)
+        for n, found in zip(
+            lost, self._workers.map(work, self._rising[lost].tolist()), strict=True
+        ):
+            reduced.forget(n)
+            reduced.extend(n, found)
+        for n in stale:
+            if (solved := self.samples[n].solved) is not None:
+                reduced.extend(n, projection(self.model, reduced.basis, reduced.known(n), solved))
+
+    def _change(self, reduced: Reduced, at: Indices) -> tuple[Floats, Response]:
+        """What the last solve did to all that users read, at each position; and the answer now."""
+        count = len(reduced.positions)
+        try:
+            old, new = (reduced.response(at, n) for n in (count - 1, count))
+        except np.linalg.LinAlgError:
+            return np.ones(len(at)), Response(np.zeros(0, complex), np.zeros(0, complex))
+        moved = new.per_volt.copy()
+        moved[..., : old.per_volt.shape[-1]] -= old.per_volt
+        change = (_length(moved) / _length(new.per_volt)).max(axis=1) * _OF_CURRENTS
+        before, after = (self.circuit(each.admittances, at) for each in (old, new))
+        pairs = [(before.y, after.y), (before.z, after.z)]
+        if after.ports > 1:
+            pairs.append((_as_driven(before), _as_driven(after)))
+        change = np.max([change, *(_relative(*pair) for pair in pairs)], axis=0)
+        change[np.isin(at, reduced.positions[:-1])] = 0
+        return np.nan_to_num(change, nan=1), new
+
+
+def _length(vectors: Complexes) -> Floats:
+    return np.sqrt((vectors.real**2 + vectors.imag**2).sum(axis=-1)) + 1e-300
+
+
+def _as_driven(circuit: Circuit) -> Complexes:
+    """The impedances of the ports that are driven, as the diagonals of matrices."""
+    impedances = circuit.impedances
+    return np.where(np.isfinite(impedances), impedances, 0)[..., None] * np.eye(circuit.ports)
+
+
+def _relative(first: Complexes, second: Complexes) -> Floats:
+    """The largest change in any element beside itself, or in the real part of one on the diagonal."""
+    own, moved = np.einsum("fii->fi", second), first - second
+    roots = np.sqrt(np.abs(own)) + 1e-100
+    scale = np.maximum(np.abs(second), _FAINTEST * roots[:, :, None] * roots[:, None, :])
+    real = np.abs(np.einsum("fii->fi", moved).real) / (
+        np.abs(own.real) + _NO_LOSS * np.abs(own) + 1e-200
+    )
+    return np.maximum((np.abs(moved) / scale).max(axis=(1, 2)), real.max(axis=1))

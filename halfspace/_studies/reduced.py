@@ -1,0 +1,130 @@
+"""A model over a band, reduced to the few currents that its solves there have shown.
+
+The matrix is smooth in frequency even where the answer is not. So f QᵀZQ is interpolated, for a real
+basis Q of the solves' currents, and the resonances come from its inverse. The admittances are
+stationary, so the basis's error enters them only squared.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._equations.model import Model
+from .._equations.terminals import Response, response_of
+from .._support.arguments import Complexes, Floats, Indices
+from .._support.threads import ranges
+from .samples import Projection, Uneven
+
+# A current that the basis holds to this share of its length adds nothing to it.
+_NEW = 1e-7
+_VALUES_AT_ONCE = 2_000_000
+
+
+class Axis(NamedTuple):
+    """Of each position: its frequency, its place for the polynomials, and its uneven loads."""
+
+    frequencies: Floats
+    places: Floats
+    loads: Complexes
+
+    @staticmethod
+    def of(model: Model, frequencies: Floats) -> "Axis":
+        uneven, stack = Uneven(model), model.elements.geometry.stack
+        loads = np.zeros((len(frequencies), 0), complex)
+        if uneven.loads or uneven.spread:
+            loads = np.array([uneven.values(f) for f in frequencies.tolist()], complex)
+        # Conduction has a branch point at zero, which the square root takes away.
+        conducts = not stack.is_lossless or any(
+            each.conductivity for each in (*model.parts.wires, *model.parts.sheets)
+        )
+        return Axis(frequencies, (frequencies / frequencies[-1]) ** (0.5 if conducts else 1), loads)
+
+
+class Reduced:
+    """`basis` has a row for each current. The first n of `positions` gave its first `sizes[n − 1]`."""
+
+    def __init__(self, model: Model, axis: Axis) -> None:
+        self._axis, geometry = axis, model.elements.geometry
+        self._is_parallel, self._unit = (
+            geometry.are_parallel(geometry.terminals),
+            abs(geometry.current.value),
+        )
+        self.basis: Floats = np.zeros((0, model.elements.unknowns))
+        self.positions: list[int] = []
+        self.sizes: list[int] = []
+        self._projections: dict[int, Projection] = {}
+
+    def learn(self, position: int, currents: Complexes) -> None:
+        currents = currents / (np.linalg.norm(currents, axis=1, keepdims=True) + 1e-300)
+        rest = np.vstack([currents.real, currents.imag])
+        rest -= rest @ self.basis.T @ self.basis
+        _, sizes, new = np.linalg.svd(rest, full_matrices=False)
+        new = new[sizes > _NEW]
+        self.basis = np.vstack([self.basis, new - new @ self.basis.T @ self.basis])
+        self.positions.append(position)
+        self.sizes.append(len(self.basis))
+
+    def known(self, position: int) -> int:
+        """How many rows of the basis that position's matrix has been projected on."""
+        return len(self._projections[position].smooth) if position in self._projections else 0
+
+    def forget(self, position: int) -> None:
+        self._projections.pop(position, None)
+
+    def extend(self, position: int, more: Projection) -> None:
+        if (old := self._projections.get(position)) is not None:
+            more = Projection(
+                _bordered(old.smooth, more.smooth), _bordered(old.spread, more.spread), more.gaps
+            )
+        self._projections[position] = more
+
+    def response(self, wanted: Indices, count: int) -> Response:
+        """From the first `count` solves, by position first, and with the currents in the basis."""
+        size, used, axis = self.sizes[count - 1], self.positions[:count], self._axis
+        own = [self._projections[n] for n in used]
+        smooth = np.array([each.smooth[:size, :size] for each in own])
+        spread = np.array([each.spread[:, :size, :size] for each in own])
+        gaps = np.array([each.gaps[:, :size] for each in own])
+        smooth *= axis.frequencies[used, None, None]
+        terminals, found = len(self._is_parallel), []
+        for first, last in ranges(len(wanted), max(_VALUES_AT_ONCE // size**2, 1)):
+            at = wanted[first:last]
+            shares, values = _lagrange(axis.places[used], axis.places[at]), axis.loads[at]
+            matrix, means = (
+                _mixed(shares / axis.frequencies[at, None], smooth),
+                _mixed(shares, gaps),
+            )
+            means, loads = means[:, :terminals], means[:, terminals:]
+            if loads.size:
+                matrix += (loads * values[:, : loads.shape[1], None]).swapaxes(1, 2) @ loads
+            if spread.size:
+                matrix += np.einsum(
+                    "fk,fkij->fij", values[:, loads.shape[1] :], _mixed(shares, spread)
+                )
+            driven = np.linalg.solve(matrix, means.swapaxes(1, 2) * self._unit**2)
+            found.append((driven.swapaxes(1, 2), means @ driven))
+        driven, hybrid = map(np.concatenate, zip(*found, strict=True))
+        return response_of(driven, hybrid, self._is_parallel)
+
+
+def _bordered(old: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """A symmetric matrix, from its first rows and columns and from all its later columns."""
+    size, known = more.shape[-2], old.shape[-1]
+    whole = np.empty((*old.shape[:-2], size, size), more.dtype)
+    whole[..., :known, :known], whole[..., known:] = old, more
+    whole[..., known:, :known] = more[..., :known, :].swapaxes(-1, -2)
+    return whole
+
+
+def _mixed(shares: Floats, values: np.ndarray) -> np.ndarray:
+    flat = values.reshape(len(values), -1)
+    return (shares @ flat.view(float)).view(values.dtype).reshape(len(shares), *values.shape[1:])
+
+
+def _lagrange(known: Floats, wanted: Floats) -> Floats:
+    """(wanted, known), in barycentric form."""
+    scale = 4 / np.ptp(known)
+    weights = 1 / ((known[:, None] - known) * scale + np.eye(len(known))).prod(axis=1)
+    apart = wanted[:, None] - known
+    terms = weights / np.where(apart == 0, 1e-100, apart)
+    return terms / terms.sum(axis=1, keepdims=True)
