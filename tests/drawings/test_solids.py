@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 import halfspace as hs
 from halfspace._mesh.sheets.arrange.arrangement import Arrangement
 from halfspace._mesh.sheets.triangulate.whole import triangulated
+from halfspace._mesh.sheets.triangulation import Density
 from halfspace._model.antenna import parts_of
 
 
@@ -33,6 +34,10 @@ def body(corners, **options):
     return antenna
 
 
+def mesh_of(antenna):
+    return triangulated(Arrangement(parts_of(antenna), [], (), ()), lambda z: 10, Density.of(1))
+
+
 @pytest.mark.parametrize("digits", ["%.17g", "%.6g"])
 @pytest.mark.parametrize("seed", range(8))
 def test_boxes_become_one_skin_with_no_face_twice_and_no_crack(seed, digits):
@@ -43,7 +48,7 @@ def test_boxes_become_one_skin_with_no_face_twice_and_no_crack(seed, digits):
     corners = np.concatenate([solid(*each, rng.integers(1, 3, 3)) for each in boxes])
     turned = Rotation.from_rotvec(rng.normal(size=3)).apply(corners.reshape(-1, 3))
     antenna = body(np.char.mod(digits, turned).astype(float))
-    mesh = triangulated(Arrangement(parts_of(antenna), [], (), ()), lambda z: 10, 1)
+    mesh = mesh_of(antenna)
     assert area_of(mesh) == pytest.approx(len(squares), rel=1e-4)
     sides = np.sort(mesh.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
     assert np.unique(sides, axis=0, return_counts=True)[1].min() == 2
@@ -80,5 +85,5 @@ def test_a_body_is_closed_in_spite_of_slivers_repeats_and_unequal_faces():
 def test_plates_a_hair_apart_stay_apart():
     plate = solid((0, 0, 0), (1, 1, 1))[:2]
     antenna = body([plate, plate + np.array([1e-5, 0, 0])])
-    mesh = triangulated(Arrangement(parts_of(antenna), [], (), ()), lambda z: 10, 1)
+    mesh = mesh_of(antenna)
     assert area_of(mesh) == pytest.approx(2)
