@@ -36,6 +36,14 @@ _PROJECT = """<?xml version="1.0"?>
 """
 
 
+def has_libraries(ledger: Ledger, *names: str) -> bool:
+    """A check that cannot run is a miss."""
+    if missing := ", ".join(name for name in names if not importlib.util.find_spec(name)):
+        ledger.section("Libraries for drawings")
+        ledger.claim(f"{missing} not installed", False, "", "", 'pip install ".[readers]"')
+    return not missing
+
+
 def klayout_metal(path: Path, layer: Any) -> Any:
     from klayout import db
 
@@ -129,8 +137,7 @@ def _differing(folder: Path) -> Iterator[tuple[str, Path, float]]:
 
 
 def against_klayout(ledger: Ledger, suffixes: Iterable[str], seeds: range) -> None:
-    if not importlib.util.find_spec("klayout"):
-        print('\nskipped: klayout is missing; pip install ".[readers]"')
+    if not has_libraries(ledger, "klayout", "ezdxf", "gdstk"):
         return
     with tempfile.TemporaryDirectory() as folder:
         ledger.section("Random drawings", "The area that only one of the two readers covers.")

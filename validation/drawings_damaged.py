@@ -3,7 +3,6 @@
 run_all.py tries 500 files of each format, and this script alone 10,000.
 """
 
-import importlib.util
 import re
 import sys
 import tempfile
@@ -16,6 +15,7 @@ from pathlib import Path
 
 import harness
 import numpy as np
+from drawings import has_libraries
 from harness import Ledger
 from numpy.random import Generator
 
@@ -99,8 +99,7 @@ def trials(suffix: str, seeds: Iterable[int], folder: Path) -> Iterator[tuple[st
 
 
 def check(ledger: Ledger, suffixes: Iterable[str], seeds: range) -> None:
-    if not all(map(importlib.util.find_spec, ("ezdxf", "gdstk", "meshio"))):
-        print('\nskipped: the writers of drawings are missing; pip install ".[readers]"')
+    if not has_libraries(ledger, "ezdxf", "gdstk", "meshio"):
         return
     ledger.section("Damaged drawings")
     for suffix in suffixes:
