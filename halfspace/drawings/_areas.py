@@ -115,12 +115,12 @@ def _areal(shape: Shapes) -> Shapes:
     return shapely.MultiPolygon(list(polygons_of(shape)))
 
 
-def _bounded_union(polygons: Shapes) -> Shapes:
+def bounded_union(polygons: Shapes) -> Shapes:
     """In a heap, most crossings are buried, so those of its two halves' unions are what count."""
     count = crossings(shapely.get_rings(polygons))
     require_few("crossings of edges", count / _BURIED)
     if count > MOST["crossings of edges"] and len(polygons) > 1:
-        polygons = polygons_of([_bounded_union(half) for half in np.array_split(polygons, 2)])
+        polygons = polygons_of([bounded_union(half) for half in np.array_split(polygons, 2)])
         require_few_crossings(shapely.get_rings(polygons))
     return union(polygons)
 
@@ -132,7 +132,7 @@ def painted(areas: Sequence[Shapes], dark: Sequence[bool] | Mask) -> Shapes:
     changes = np.flatnonzero(np.diff(dark)) + 1
     require_few("changes of polarity", len(changes))
     require_few_pieces(np.asarray(areas, object)[np.asarray(dark)], 1e-6 * size_of(areas))
-    runs = [_bounded_union(valid(run)) for run in np.split(np.asarray(areas, object), changes)]
+    runs = [bounded_union(valid(run)) for run in np.split(np.asarray(areas, object), changes)]
     require_few_crossings(shapely.get_rings(polygons_of(runs)))
 
     def left(low: int, high: int) -> Shapes:
@@ -159,7 +159,7 @@ def united(
         noise = noise_of(pieces)
         reach = max(min(0.95 * grid, 1e-3 * size_of(pieces)), 2 * noise)
         require_few_pieces(pieces, reach)
-        pieces = polygons_of(_bounded_union(pieces))
+        pieces = polygons_of(bounded_union(pieces))
         require_few("separate pieces of metal", len(pieces))
         require_few("holes", shapely.get_num_interior_rings(pieces).sum())
         pieces = [_without_specks(each, reach, speck) for each in _mended(pieces, reach, noise)]

@@ -78,8 +78,9 @@ def test_a_shared_edge_may_be_drawn_once_and_may_be_curved(space, dxf):
     assert_same(pieces(dxf()), disc(0, 0, 5) | box(0, -3, 9, 6))
 
 
-def test_a_stray_line_on_a_loop_is_refused(space, dxf):
-    lines(space, rectangle(0, 0, 10))
+@pytest.mark.parametrize("draw", [outlines, lines])
+def test_a_stray_line_on_a_loop_is_refused(space, dxf, draw):
+    draw(space, rectangle(0, 0, 10))
     space.add_line((10, 10), (15, 12))
     with pytest.raises(hs.ModelError, match=r"open or branches at .*\(15, 12\)"):
         pieces(dxf())
@@ -173,8 +174,86 @@ def test_hatched_copper_within_the_boards_outline_warns(space, dxf):
     assert_same(doubtful(dxf(), "hatched or filled"), box(0, 0, 20))
 
 
-def test_a_notch_of_lines_with_its_mouth_shut_warns(space, dxf):
-    lines(space, rectangle(0, 0, 10))
+def hatch(space, *rings):
+    for ring in rings:
+        space.add_hatch().paths.add_polyline_path(ring)
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda space: hatch(space, rectangle(5, 5, 10)),
+        lambda space: hatch(space, rectangle(0, 0, 20, 8)),
+        lambda space: space.add_solid([(5, 5), (9, 5), (5, 9)]),
+        lambda space: space.add_lwpolyline([(5, 0), (5, 9)], dxfattribs={"const_width": 1}),
+    ],
+)
+def test_copper_with_no_outline_of_its_own_within_the_boards_warns(space, dxf, draw):
+    outlines(space, rectangle(0, 0, 20))
+    draw(space)
+    assert_same(doubtful(dxf(), "outline round what is hatched"), box(0, 0, 20))
+
+
+def test_fills_that_tile_an_outline_or_lead_out_of_it_are_not_doubtful(space, dxf):
+    outlines(space, rectangle(0, 0, 20), rectangle(30, 0, 20))
+    hatch(space, rectangle(0, 0, 20, 8), rectangle(0, 8, 20, 12))
+    for leg in ([(40, 9), (40, 4)], [(40, 4), (40, -5)]):
+        space.add_lwpolyline(leg, dxfattribs={"const_width": 2})
+    assert_same(pieces(dxf()), box(0, 0, 20) | box(30, 0, 20) | box(39, -5, 2, 5))
+
+
+def test_an_outline_within_a_hatch_warns(space, dxf):
+    hatch(space, rectangle(0, 0, 20))
+    space.add_circle((10, 10), 3)
+    assert_same(doubtful(dxf(), "cuts nothing out"), box(0, 0, 20))
+
+
+def test_outlines_of_a_hatchs_parts_are_not_doubtful(space, dxf):
+    hatch(space, rectangle(0, 0, 20), rectangle(30, 0, 20), rectangle(35, 5, 5))
+    outlines(space, rectangle(0, 0, 20, 8), rectangle(0, 8, 20, 12), rectangle(35, 5, 5))
+    assert_same(pieces(dxf()), box(0, 0, 20) | box(30, 0, 20))
+
+
+@pytest.mark.parametrize("inset", [1e-4, 1e-3, 2e-3])
+def test_a_repeat_just_inside_an_outline_does_not_erase_it(space, dxf, inset):
+    outlines(space, rectangle(0, 0, 30), rectangle(inset, inset, 30 - 2 * inset))
+    outlines(space, rectangle(5, 5, 10))
+    assert_same(doubtful(dxf(), "differ a little"), box(0, 0, 30) - box(5, 5, 10))
+
+
+@pytest.mark.parametrize("angle", [0, 33])
+def test_an_open_curve_may_end_on_closed_ones(space, dxf, angle):
+    block = space.doc.blocks.new("all")
+    outlines(block, rectangle(0, 0, 10), rectangle(2, 2, 3))
+    block.add_lwpolyline([(4, 0), (4, -5), (6, -5), (6, 0)])
+    block.add_circle((20, 5), 5)
+    for y in (2, 8):
+        block.add_line((10, y), (16, y))
+    space.add_blockref("all", (0, 0), {"rotation": angle})
+    whole = box(0, 0, 10) - box(2, 2, 3) | box(4, -5, 2, 5) | box(10, 2, 8, 6) | disc(20, 5, 5)
+    assert_same(pieces(dxf()), affinity.rotate(whole, angle, (0, 0)))
+
+
+def test_a_corner_drawn_as_a_loop_of_lines_warns(space, dxf):
+    lines(space, rectangle(0, 0, 10), rectangle(0, 0, 2, 3))
+    assert_same(doubtful(dxf(), "shares lines with what lies round it"), box(0, 0, 10))
+
+
+def test_bars_of_lines_may_overlap_at_a_corner(space, dxf):
+    lines(space, rectangle(0, 0, 10, 2), rectangle(0, 0, 2, 10))
+    assert_same(pieces(dxf()), box(0, 0, 10, 2) | box(0, 0, 2, 10))
+
+
+def test_a_wall_warns_and_a_foil_does_not(space, dxf):
+    plate = space.add_lwpolyline(rectangle(0, 0, 10), close=True, dxfattribs={"thickness": 0.035})
+    assert_same(pieces(dxf()), box(0, 0, 10))
+    plate.dxf.thickness = -5
+    assert_same(doubtful(dxf(), "only the flat base is read"), box(0, 0, 10))
+
+
+@pytest.mark.parametrize("draw", [outlines, lines])
+def test_a_notch_of_lines_with_its_mouth_shut_warns(space, dxf, draw):
+    draw(space, rectangle(0, 0, 10))
     space.add_lwpolyline([(4, 0), (4, 5), (6, 5), (6, 0)])
     assert_same(doubtful(dxf(), "shares lines with what lies round it"), box(0, 0, 10))
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .._areas import intersection, noise_of, polygons_of, union, united, valid
+from .._areas import intersection, noise_of, polygons_of, size_of, union, united, valid
 from .._copies import Reference, affine, copies, direction, inner_first, placed, placements
 from .._drawing import Doubts, Drawing, Refusal, Shapes, asked_for, chosen, listed
 from .._limits import Tally, require_few
@@ -100,6 +100,7 @@ class _Visible:
                 own[use].append(shape := shape_of(entity, self.doubts))
                 self._tally.add(points=count * int(shapely.get_num_coordinates(shape)))
                 self.precision.note(entity)
+            self._doubt_walls(entities, own[use])
             for reference, boundary in clips[use]:
                 parts = self._within(reference.cell, boundary, layer, depth)
                 times, points = count * reference.count, shapely.get_num_coordinates(parts).sum()
@@ -122,6 +123,18 @@ class _Visible:
         outlines = enclosed(curves, self.precision.gap(curves), self.doubts)
         reach = max(self.precision.crack(curves), 2 * noise_of(curves))
         return metal_of(outlines, fills, reach, self.doubts), fills
+
+    def _doubt_walls(self, entities: list[Record], shapes: list[Shapes]) -> None:
+        """A thickness draws an entity out along its normal. That of a foil is no matter."""
+        thick = [entity for entity in entities if entity.number(39, 0)]
+        foil = 0.05 * size_of(shapes) if thick else 0
+        for entity in thick:
+            if abs(entity.number(39)) > foil:
+                self.doubts.add(
+                    "has an entity with a thickness, at {}, of which only the flat base is read; "
+                    "export a body or a wall as STL",
+                    entity.place,
+                )
 
     def _within(self, use: _Use, boundary: Shapes, layer: str, depth: int) -> Shapes:
         """A clipped block. Its outlines stay outlines, so that they can be holes in others."""

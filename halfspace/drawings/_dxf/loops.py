@@ -20,13 +20,13 @@ def enclosed(curves: Shapes, reach: float, doubts: Doubts) -> list[Shapes]:
         return []
     require_few_crossings(curves)
     closed = shapely.is_closed(curves)
-    rings, webs = _joined(curves[~closed], reach) if not closed.all() else ([], [])
-    areas = [_within(ring, reach) for ring in (*curves[closed], *rings)]
+    rings, webs = (curves, []) if closed.all() else _joined(curves[~closed], curves[closed], reach)
+    areas = [_within(ring, reach) for ring in rings]
     return areas + [_within_web(web, reach, doubts) for web in webs]
 
 
-def _joined(curves: Shapes, reach: float) -> tuple[Shapes, list[Shapes]]:
-    """The plain loops, and the sets of curves that branch."""
+def _joined(curves: Shapes, closed: Shapes, reach: float) -> tuple[Shapes, list[Shapes]]:
+    """The plain loops, with the `closed` ones first, and the sets of curves that branch."""
     points, curve = shapely.get_coordinates(curves, return_index=True)
     first = np.flatnonzero(np.diff(curve, prepend=-1))
     ends = np.column_stack([first, np.r_[first[1:], len(points)] - 1])
@@ -41,18 +41,29 @@ def _joined(curves: Shapes, reach: float) -> tuple[Shapes, list[Shapes]]:
 
     # An end that meets no other may stop on the side of a curve.
     loose = np.flatnonzero(np.bincount(nodes.ravel(), minlength=len(places)) == 1)
-    tree = shapely.STRtree(curves)
-    end, met = tree.query(shapely.points(places[loose]), "dwithin", reach + SAG * size_of(curves))
+    tips = shapely.points(places[loose])
+    end, met = shapely.STRtree(curves).query(tips, "dwithin", reach + SAG * size_of(curves))
     other = (nodes[met] != loose[end, None]).all(axis=1)
     links = np.concatenate([nodes, np.column_stack([loose[end], nodes[met, 0]])[other]])
-    web = search.groups(len(places), *links.T)
-    degree = np.bincount(nodes.ravel(), minlength=len(places))
+
+    # Failing that, it may stop on a closed one, which then has a node of its own.
+    free = np.setdiff1d(np.arange(len(loose)), end[other])
+    sizes = np.ptp(shapely.bounds(closed).reshape(-1, 2, 2), axis=1).max(axis=1)
+    host, end = shapely.STRtree(tips[free]).query(closed, "dwithin", reach + SAG * sizes)
+    hosts, own = np.unique(host, return_inverse=True)
+    count = len(places) + len(hosts)
+    links = np.concatenate([links, np.column_stack([loose[free[end]], len(places) + own])])
+    nodes = np.concatenate([nodes, np.arange(len(places), count).repeat(2).reshape(-1, 2)])
+    curves, closed = np.r_[curves, closed[hosts]], np.delete(closed, hosts)
+
+    web = search.groups(count, *links.T)
+    degree = np.bincount(nodes.ravel(), minlength=count)
     branching = np.unique(web[(degree != 2) & (degree > 0)])
     plain = ~np.isin(web[nodes[:, 0]], branching)
     rings = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(curves[plain]))))
     order = np.flatnonzero(~plain)[web[nodes[~plain, 0]].argsort(kind="stable")]
     starts = np.flatnonzero(np.diff(web[nodes[order, 0]], prepend=-1))
-    return rings, np.split(curves[order], starts)[1:]
+    return np.r_[closed, rings], np.split(curves[order], starts)[1:]
 
 
 def _nodes(ends: Floats, lengths: Floats, noise: float, reach: float) -> tuple[Floats, Indices]:
@@ -131,6 +142,8 @@ def _within_web(curves: Shapes, reach: float, doubts: Doubts) -> Shapes:
         openings, unsure = broad[~odd], _notches(broad[odd], broad[odd & outer])
     else:
         openings, unsure = broad[:0], [*broad[~outer], *_notches(broad, broad[outer])]
+        if complete and not unsure:
+            unsure = _corners(broad[odd], broad[outer & ~odd])
     for face in unsure:
         doubts.add(
             "has a loop at {} that shares lines with what lies round it, and is read as metal; if "
@@ -171,3 +184,13 @@ def _notches(faces: Shapes, among: Shapes) -> Shapes:
     small, large = shapely.STRtree(hulls).query(among, "within")
     wrapped = shapely.touches(among[small], faces[large])
     return among[np.unique(small[wrapped])]
+
+
+def _corners(faces: Shapes, among: Shapes) -> Shapes:
+    """Those that fill a corner of their only neighbour. Where two loops overlap, there are two."""
+    small, large = shapely.STRtree(faces).query(among, "touches")
+    only = np.bincount(small, minlength=len(among))[small] == 1
+    small, large = among[small[only]], faces[large[only]]
+    return small[
+        shapely.contains(shapely.oriented_envelope(large), shapely.point_on_surface(small))
+    ]

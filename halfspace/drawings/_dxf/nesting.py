@@ -7,7 +7,7 @@ import shapely
 
 from ..._mesh.sheets.arrange import planar
 from ..._support.arguments import Floats
-from .._areas import difference, drawn_together, polygons_of, union
+from .._areas import bounded_union, difference, drawn_together, polygons_of, union
 from .._curves import SAG
 from .._drawing import Doubts, Shapes, spot
 from .._limits import overlaps, require_few
@@ -24,6 +24,14 @@ _COVERED = (
 _HATCHED = (
     "has a hole at {} that is hatched or filled, and so is metal too; if the outline round it is "
     "the board's, move that to another layer"
+)
+_ROUND_FILL = (
+    "has an outline round what is hatched or filled at {}, and all within that outline is read as "
+    "metal; if it is the board's, move it to another layer"
+)
+_IN_FILL = (
+    "has an outline at {} within what is hatched or filled, and it cuts nothing out; if it is a "
+    "hole, make it an island of the hatch"
 )
 _AT_EDGE = (
     "has an outline at {} that meets the edge of the one round it, and is cut out of it; if the "
@@ -48,8 +56,12 @@ def metal_of(outlines: list[Shapes], fills: Shapes, reach: float, doubts: Doubts
     for n, own in _holes(areas, slack, reach, doubts).items():
         for hole in filter(hatched.covers, areas[own]):
             doubts.add(_HATCHED, _start(hole))
+        if hatched.buries(areas[n], slack[n]):
+            doubts.add(_IN_FILL, _start(areas[n]))
         if not hatched.is_bounded_by(areas[n]):
             metal.append(_without(areas[n], areas[own], slack[n], doubts) if own else areas[n])
+    for piece in hatched.lost_in(polygons_of(metal)):
+        doubts.add(_ROUND_FILL, _start(piece))
     return metal
 
 
@@ -73,6 +85,10 @@ def _holes(areas: Shapes, slack: Floats, reach: float, doubts: Doubts) -> dict[i
             repeated.add(n)
             if area.area < 0.998 * areas[twins[0]].area:
                 doubts.add(_DIFFER, _start(area))
+        # As a hole, it would be drawn onto the edge all round, and leave no metal.
+        elif any(k in holes and _is_twin(area, areas[k], slack[k]) for k in direct):
+            repeated.add(n)
+            doubts.add(_DIFFER, _start(area))
         elif around := [k for k in direct if k in holes]:
             for k in around:
                 holes[k].append(n)
@@ -153,11 +169,36 @@ class _Hatched:
     def __init__(self, fills: Shapes) -> None:
         self._fills = polygons_of(fills)
         self._tree = shapely.STRtree(self._fills)
+        self._rims = shapely.boundary(self._fills)
+        shapely.prepare(np.r_[self._fills, self._rims])
 
     def covers(self, area: Shapes) -> bool:
         near = self._fills[self._tree.query(area)]
         near = near[shapely.area(near) > 0.99 * area.area]
         return bool((shapely.area(shapely.intersection(near, area)) > 0.99 * area.area).any())
+
+    def buries(self, outline: Shapes, slack: float) -> bool:
+        """Whether it lies deep in one fill, and bounds no other."""
+        near = self._tree.query(outline)
+        if not len(near) or not shapely.covers(self._fills[near], outline).any():
+            return False
+        return not shapely.dwithin(self._rims[near], outline.boundary, slack).any()
+
+    def lost_in(self, metal: Shapes) -> Shapes:
+        """The connected pieces that lie within larger metal, and so add nothing to it."""
+        if not self._tree.query(metal).size:
+            return metal[:0]
+        pieces = polygons_of(bounded_union(self._fills))
+        plate, piece = shapely.STRtree(pieces).query(metal, "intersects")
+        own = shapely.area(pieces[piece])
+        smaller = own < 0.99 * shapely.area(metal[plate])
+        plate, piece, own = plate[smaller], piece[smaller], own[smaller]
+        # Cutting is slow on a plate with many holes, and is needed only at an edge.
+        shapely.prepare(metal)
+        within = shapely.covers(metal[plate], pieces[piece])
+        shared = shapely.intersection(metal[plate[~within]], pieces[piece[~within]])
+        within[~within] = shapely.area(shared) > 0.99 * own[~within]
+        return pieces[np.unique(piece[within])]
 
     def is_bounded_by(self, outline: Shapes) -> bool:
         """An outline that is a hatch's own boundary does not fill the hatch's holes."""
