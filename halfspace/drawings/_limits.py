@@ -10,16 +10,19 @@ from ._drawing import Refusal, Shapes
 
 MOST = {
     "shapes": 100_000,
-    "points": 1_000_000,
+    # DXF draws an outline as many lines.
+    "entities": 500_000,
+    "points": 5_000_000,
     "copies": 1_000_000,
     "triangles": 1_000_000,
     "crossings of edges": 200_000,
     "overlaps of outlines": 500_000,
-    "separate pieces of metal": 5_000,
-    "holes": 5_000,
+    "separate pieces of metal": 200_000,
+    "holes": 500_000,
     "changes of polarity": 2_000,
     "levels of nested blocks": 50,
 }
+_MOST_PAIRS = 20_000_000
 _SAMPLES = 64
 
 
@@ -94,7 +97,7 @@ def require_sparse(points: Floats, reach: float) -> None:
     """Refuse a crowd of points that are all within reach of each other."""
     cells = np.floor(points / reach) @ (1, 1j)
     _, first, counts = np.unique(cells, return_index=True, return_counts=True)
-    if counts @ counts > 20 * MOST["points"]:
+    if counts @ counts > _MOST_PAIRS:
         x, y = points[first[counts.argmax()]]
         raise Refusal(
             f"has details near ({x:g}, {y:g}) that are too fine beside its whole size; remove "

@@ -258,6 +258,16 @@ def test_a_notch_of_lines_with_its_mouth_shut_warns(space, dxf, draw):
     assert_same(doubtful(dxf(), "shares lines with what lies round it"), box(0, 0, 10))
 
 
+def test_an_outline_may_have_very_many_lines(space, dxf):
+    ring = shapely.Point(0, 0).buffer(1, 250)
+    lines(space.doc.blocks.new("disc"), shapely.get_coordinates(ring)[:-1].tolist())
+    array = space.add_blockref("disc", (0, 0)).grid((1, 101), (0, 3))
+    assert sum(each.area for each in pieces(dxf())) == pytest.approx(101 * ring.area)
+    array.grid((1, 501), (0, 3))
+    with pytest.raises(hs.ModelError, match="over 500,000 entities"):
+        pieces(dxf())
+
+
 def test_a_heap_of_outlines_is_refused(space, dxf):
     outlines(space.doc.blocks.new("pad"), rectangle(0, 0, 10))
     space.add_blockref("pad", (0, 0)).grid((1, 3000), (0, 1e-3))

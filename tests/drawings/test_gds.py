@@ -12,6 +12,7 @@ from models import ROOT
 from shapely import affinity
 
 import halfspace as hs
+from halfspace.drawings._limits import MOST
 
 gdstk = pytest.importorskip("gdstk")
 
@@ -141,14 +142,16 @@ def test_depth_and_what_is_not_wanted_cost_nothing(saved):
 @pytest.mark.parametrize(
     ("shape", "count", "pitch", "limit"),
     [
-        (gdstk.regular_polygon((0, 0), 1, 8000), 300, 3000, "1,000,000 points"),
+        (gdstk.regular_polygon((0, 0), 1, 8000), 300, 3000, "5,000,000 points"),
         (gdstk.rectangle((0, 0), (1, 1)), 400, 2, "100,000 shapes"),
-        (gdstk.rectangle((0, 0), (1, 1)), 72, 2, "5,000 separate pieces"),
-        (gdstk.cross((0, 0), 1, 0.2), 73, 1, "5,000 holes"),
+        (gdstk.rectangle((0, 0), (1, 1)), 11, 2, "100 separate pieces"),
+        (gdstk.cross((0, 0), 1, 0.2), 12, 1, "100 holes"),
         (gdstk.cross((0, 0), 500, 0.1), 60, 1, "200,000 crossings"),
     ],
 )
-def test_limits_are_stated(saved, shape, count, pitch, limit):
+def test_limits_are_stated(saved, monkeypatch, shape, count, pitch, limit):
+    for what in ("separate pieces of metal", "holes"):
+        monkeypatch.setitem(MOST, what, 100)
     cell = gdstk.Cell("one").add(shape)
     with pytest.raises(hs.ModelError, match=f"over {limit}"):
         pieces(saved(gdstk.Reference(cell, columns=count, rows=count, spacing=(pitch, pitch))))
@@ -167,6 +170,17 @@ def test_faulty_cells_are_named(saved, old, new, message):
     file.write_bytes(file.read_bytes().replace(old, new))
     with pytest.raises(hs.ModelError, match=message):
         pieces(file, cell="top", layer=0)
+
+
+def test_fill_and_perforations_are_read(saved):
+    def array(shape, pitch):
+        cell = gdstk.Cell("one").add(shape)
+        return pieces(saved(gdstk.Reference(cell, columns=73, rows=73, spacing=(pitch, pitch))))
+
+    assert len(array(gdstk.rectangle((0, 0), (1, 1)), 2)) == 73**2
+    (gauze,) = array(gdstk.cross((0, 0), 1, 0.2), 1)
+    assert len(gauze.interiors) == 72**2
+    assert gauze.area == pytest.approx(0.36 * 73**2)
 
 
 def test_crossings_that_metal_buries_do_not_count(saved):

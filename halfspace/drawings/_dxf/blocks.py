@@ -94,7 +94,7 @@ class _Visible:
         own: dict[_Use, list[Shapes]] = {}
         for use, count in copies(references, self._tally).items():
             entities = [e for key in self._keys(use, layer) for e in self._own[use[0]].get(key, [])]
-            self._tally.add(shapes=count * len(entities))
+            self._tally.add(entities=count * len(entities))
             own[use] = []
             for entity in entities:
                 own[use].append(shape := shape_of(entity, self.doubts))
@@ -104,7 +104,9 @@ class _Visible:
             for reference, boundary in clips[use]:
                 parts = self._within(reference.cell, boundary, layer, depth)
                 times, points = count * reference.count, shapely.get_num_coordinates(parts).sum()
-                self._tally.add(copies=times, shapes=times * len(parts), points=times * int(points))
+                self._tally.add(
+                    copies=times, entities=times * len(parts), points=times * int(points)
+                )
                 own[use] += list(placed(parts, reference.matrices()))
         found = []
         for use, matrices in placements(references, 3).items():

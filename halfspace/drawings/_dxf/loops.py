@@ -41,7 +41,7 @@ def _joined(curves: Shapes, closed: Shapes, reach: float) -> tuple[Shapes, list[
 
     # An end that meets no other may stop on the side of a curve.
     loose = np.flatnonzero(np.bincount(nodes.ravel(), minlength=len(places)) == 1)
-    tips = shapely.points(places[loose])
+    tips: Shapes = shapely.points(places[loose])
     end, met = shapely.STRtree(curves).query(tips, "dwithin", reach + SAG * size_of(curves))
     other = (nodes[met] != loose[end, None]).all(axis=1)
     links = np.concatenate([nodes, np.column_stack([loose[end], nodes[met, 0]])[other]])

@@ -169,7 +169,7 @@ class _Hatched:
     def __init__(self, fills: Shapes) -> None:
         self._fills = polygons_of(fills)
         self._tree = shapely.STRtree(self._fills)
-        self._rims = shapely.boundary(self._fills)
+        self._rims: Shapes = shapely.boundary(self._fills)
         shapely.prepare(np.r_[self._fills, self._rims])
 
     def covers(self, area: Shapes) -> bool:
