@@ -75,7 +75,7 @@ class Band:
 
     def response(self, position: int) -> Response:
         admittances = self.circuit.admittances[position]
-        return Response(self.currents(position, np.eye(len(admittances))), admittances)
+        return Response(self.currents(position, np.eye(len(admittances), dtype=complex)), admittances)
 
     def within(self, rtol: float) -> "Band":
         """Itself, or if it is not that close, another on the same mesh."""
@@ -89,7 +89,7 @@ class Band:
     def far(
         self, theta_deg: ArrayLike, phi_deg: ArrayLike
     ) -> tuple[Floats, Floats, Complexes, Floats]:
-        """As `Distribution.far`, with the field shaped (position, 2, ...) and the index likewise."""
+        """As `Distribution.far`, with the position as a first axis of the field and the index."""
         found = [
             Problem(self.model, frequency)
             .distribution(self.currents(n, voltages))

@@ -1,7 +1,7 @@
 """Handing solves to any concurrent.futures.Executor."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from .._support.errors import ModelError, warn
@@ -16,8 +16,12 @@ class Workers:
         self._executor = executor
 
     @property
+    def are_many(self) -> bool:
+        return self._executor is not None
+
+    @property
     def are_here(self) -> bool:
-        return self._executor is None
+        return self._executor is None or isinstance(self._executor, ThreadPoolExecutor)
 
     def map(self, work: Callable[[Any], _Result], items: Sequence[Any]) -> Iterator[_Result]:
         """Results in order. If the pool breaks, what it left undone is done here."""

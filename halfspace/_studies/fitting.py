@@ -12,7 +12,7 @@ from .._equations.terminals import Response
 from .._support import memory
 from .._support.arguments import Complexes, Floats, Indices
 from .executors import Workers
-from .reduced import Axis, Reduced
+from .reduced import Positions, Reduced
 from .samples import Sample, projection, sample
 
 # A sweep with fewer frequencies is solved throughout, and so is a part of one with the second.
@@ -34,7 +34,7 @@ _KEPT = 0.4
 
 
 class Stretch(NamedTuple):
-    """Over `band`, the currents are `response.per_volt` times the rows of `basis`, if it has one."""
+    """Over `band`, the currents are `response.per_volt`, times the rows of any `basis`."""
 
     band: range
     response: Response
@@ -49,7 +49,7 @@ class Fit:
     ) -> None:
         self.model, self._rising, self._workers, self._report = model, rising, workers, report
         self.samples: dict[int, Sample] = {}
-        self._axis, self._networks = Axis.of(model, rising), network_values(model.parts, rising)
+        self._axis, self._networks = Positions.of(model, rising), network_values(model.parts, rising)
         self._reduced: dict[range, Reduced] = {}
         self._parted: dict[range, int] = {}
         self._bytes = 32 * model.elements.unknowns**2
@@ -66,6 +66,10 @@ class Fit:
     def _can_keep(self, more: int) -> bool:
         kept = sum(each.solved is not None for each in self.samples.values())
         return self._workers.are_here and memory.fits((kept + more) * self._bytes / _KEPT)
+
+    def _one_by_one(self, more: int) -> bool:
+        """Else solves come in rounds, to fill a pool or to make fewer matrices twice."""
+        return self._can_keep(more) and not self._workers.are_many
 
     def _solve(self, positions: list[int], keeps: bool) -> None:
         new = [n for n in dict.fromkeys(positions) if n not in self.samples]
@@ -98,38 +102,33 @@ class Fit:
         )
 
     def _fitted(self, band: range, rtol: float) -> Stretch | None:
-        """Each new solve goes where the last one changed the answer most, until that is little."""
+        """Solves are added until they change the answer little. None if the band must be parted."""
         every, places = np.arange(band.start, band.stop), self._axis.places
         if band not in self._reduced:
             self._reduced[band] = Reduced(self.model, self._axis)
-            self._add(band, self._spread(band, [], 3 if self._can_keep(3) else 5))
+            self._add(band, self._spread(band, [], 3 if self._one_by_one(3) else 6))
         reduced = self._reduced[band]
+        used, changes = reduced.positions, reduced.changes
         watched = every if len(band) <= 2 * _WATCHED else self._likely(every)
         while True:
-            change, found = self._change(reduced, watched)
-            if change.max() <= rtol and len(watched) < len(band):
-                change, found = self._change(reduced, every)
-                if change.max() > rtol:
-                    watched = np.union1d(watched, every[change.argsort()[-_WATCHED // 4 :]])
-                    change = change[watched - band.start]
-            if change.max() <= rtol:
+            for count in range(max(len(used) - 3, 3), len(used)):
+                if count not in changes:
+                    changes[count] = self._change(reduced, watched, count)[0].max()
+            for at in (watched, every)[: 1 + (len(watched) < len(band))]:
+                change, found = self._change(reduced, at, len(used))
+                changes[len(used)] = change.max()
+                if not (is_close := _error(changes, len(used)) <= rtol):
+                    break
+            if is_close:
                 return Stretch(band, found, reduced.basis)
-            used = reduced.positions
-            if len(used) >= min(_MOST_SOLVES, 3 * len(band) ** 0.5):
-                self._parted[band] = min(
-                    used[2:], key=lambda n: abs(2 * places[n] - places[used[:2]].sum())
-                )
+            if len(at) > len(watched):
+                watched = np.union1d(watched, at[change.argsort()[-_WATCHED // 4 :]])
+            if len(used) >= min(_MOST_SOLVES, 3 * len(band) ** 0.5, len(band)):
+                middle = places[used[:2]].mean()
+                self._parted[band] = min(used[2:], key=lambda n: abs(places[n] - middle))
                 return None
-            wanted = change * np.abs(places[watched] - places[used[-1]])
-            wanted[np.isin(watched, used)] = 0
-            more = self._spread(band, used, 1 if self._can_keep(1) else max(3, len(used) // 2))
-            is_free = more[0] in self.samples
-            self._add(
-                band,
-                more
-                if is_free or len(more) > 1 or not wanted.any()
-                else [int(watched[wanted.argmax()])],
-            )
+            count = 1 if self._one_by_one(1) else max(3, len(used) // 2)
+            self._add(band, self._spread(band, used, count))
 
     def _likely(self, every: Indices) -> Indices:
         """Even in frequency and in position, since users crowd their points where much happens."""
@@ -140,7 +139,7 @@ class Fit:
         return every[np.union1d(even, np.linspace(0, len(every) - 1, _WATCHED // 2).astype(int))]
 
     def _spread(self, band: range, used: list[int], count: int) -> list[int]:
-        """More positions in Leja's order, which keeps a polynomial tame. Solved ones are favoured."""
+        """More positions in Leja's order, which keeps a polynomial tame, favouring solved ones."""
         places, chosen = (
             self._axis.places[band.start : band.stop],
             list(used) or [band[-1], band[0]],
@@ -171,9 +170,8 @@ class Fit:
             if (solved := self.samples[n].solved) is not None:
                 reduced.extend(n, projection(self.model, reduced.basis, reduced.known(n), solved))
 
-    def _change(self, reduced: Reduced, at: Indices) -> tuple[Floats, Response]:
-        """What the last solve did to all that users read, at each position; and the answer now."""
-        count = len(reduced.positions)
+    def _change(self, reduced: Reduced, at: Indices, count: int) -> tuple[Floats, Response]:
+        """What the last of so many solves did to all that users read; and the answer then."""
         try:
             old, new = (reduced.response(at, n) for n in (count - 1, count))
         except np.linalg.LinAlgError:
@@ -186,8 +184,16 @@ class Fit:
         if after.ports > 1:
             pairs.append((_as_driven(before), _as_driven(after)))
         change = np.max([change, *(_relative(*pair) for pair in pairs)], axis=0)
-        change[np.isin(at, reduced.positions[:-1])] = 0
+        change[np.isin(at, reduced.positions[: count - 1])] = 0
         return np.nan_to_num(change, nan=1), new
+
+
+def _error(changes: dict[int, float], count: int) -> float:
+    """What is left after so many solves. The more slowly the changes fall, the more that is; and
+    one small change after large ones may be chance."""
+    last = [changes.get(count - n, 1) + 1e-300 for n in range(4)]
+    ratio = min(max(last[:2]) / max(last[2:]), 1) ** 0.5
+    return max(last[0], last[1] * ratio / 2) * min(max(4 * ratio, 1), 3)
 
 
 def _length(vectors: Complexes) -> Floats:
@@ -197,11 +203,12 @@ def _length(vectors: Complexes) -> Floats:
 def _as_driven(circuit: Circuit) -> Complexes:
     """The impedances of the ports that are driven, as the diagonals of matrices."""
     impedances = circuit.impedances
-    return np.where(np.isfinite(impedances), impedances, 0)[..., None] * np.eye(circuit.ports)
+    finite: Complexes = np.where(np.isfinite(impedances), impedances, 0)
+    return finite[..., None] * np.eye(circuit.ports, dtype=complex)
 
 
 def _relative(first: Complexes, second: Complexes) -> Floats:
-    """The largest change in any element beside itself, or in the real part of one on the diagonal."""
+    """The largest relative change in any element, or in the real part of one on the diagonal."""
     own, moved = np.einsum("fii->fi", second), first - second
     roots = np.sqrt(np.abs(own)) + 1e-100
     scale = np.maximum(np.abs(second), _FAINTEST * roots[:, :, None] * roots[:, None, :])

@@ -1,6 +1,6 @@
 """A model over a band, reduced to the few currents that its solves there have shown.
 
-The matrix is smooth in frequency even where the answer is not. So f QᵀZQ is interpolated, for a real
+The matrix is smooth in frequency even where the answer is not. So QᵀZQ is interpolated, for a real
 basis Q of the solves' currents, and the resonances come from its inverse. The admittances are
 stationary, so the basis's error enters them only squared.
 """
@@ -20,7 +20,7 @@ _NEW = 1e-7
 _VALUES_AT_ONCE = 2_000_000
 
 
-class Axis(NamedTuple):
+class Positions(NamedTuple):
     """Of each position: its frequency, its place for the polynomials, and its uneven loads."""
 
     frequencies: Floats
@@ -28,22 +28,23 @@ class Axis(NamedTuple):
     loads: Complexes
 
     @staticmethod
-    def of(model: Model, frequencies: Floats) -> "Axis":
+    def of(model: Model, frequencies: Floats) -> "Positions":
         uneven, stack = Uneven(model), model.elements.geometry.stack
         loads = np.zeros((len(frequencies), 0), complex)
         if uneven.loads or uneven.spread:
             loads = np.array([uneven.values(f) for f in frequencies.tolist()], complex)
         # Conduction has a branch point at zero, which the square root takes away.
-        conducts = not stack.is_lossless or any(
-            each.conductivity for each in (*model.parts.wires, *model.parts.sheets)
-        )
-        return Axis(frequencies, (frequencies / frequencies[-1]) ** (0.5 if conducts else 1), loads)
+        metal = [wire.conductivity for wire in model.parts.wires]
+        metal += [sheet.conductivity for sheet in model.parts.sheets]
+        conducts = not stack.is_lossless or any(metal)
+        return Positions(frequencies, (frequencies / frequencies[-1]) ** (0.5 if conducts else 1), loads)
 
 
 class Reduced:
-    """`basis` has a row for each current. The first n of `positions` gave its first `sizes[n − 1]`."""
+    """`basis` has a row for each current. The first n of `positions` gave its first `sizes[n − 1]`,
+    and the last of them changed the answer by `changes[n]`."""
 
-    def __init__(self, model: Model, axis: Axis) -> None:
+    def __init__(self, model: Model, axis: Positions) -> None:
         self._axis, geometry = axis, model.elements.geometry
         self._is_parallel, self._unit = (
             geometry.are_parallel(geometry.terminals),
@@ -52,6 +53,7 @@ class Reduced:
         self.basis: Floats = np.zeros((0, model.elements.unknowns))
         self.positions: list[int] = []
         self.sizes: list[int] = []
+        self.changes: dict[int, float] = {}
         self._projections: dict[int, Projection] = {}
 
     def learn(self, position: int, currents: Complexes) -> None:
@@ -85,15 +87,16 @@ class Reduced:
         smooth = np.array([each.smooth[:size, :size] for each in own])
         spread = np.array([each.spread[:, :size, :size] for each in own])
         gaps = np.array([each.gaps[:, :size] for each in own])
-        smooth *= axis.frequencies[used, None, None]
+        known = axis.frequencies[used]
+        parts = [(smooth.real.copy(), _power(known, smooth)), (smooth.imag.copy(), -1)]
         terminals, found = len(self._is_parallel), []
         for first, last in ranges(len(wanted), max(_VALUES_AT_ONCE // size**2, 1)):
             at = wanted[first:last]
             shares, values = _lagrange(axis.places[used], axis.places[at]), axis.loads[at]
-            matrix, means = (
-                _mixed(shares / axis.frequencies[at, None], smooth),
-                _mixed(shares, gaps),
-            )
+            means = _mixed(shares, gaps)
+            matrix = np.empty((len(at), size, size), complex)
+            ratios = axis.frequencies[at, None] / known
+            matrix.real, matrix.imag = (_mixed(shares * ratios**n, part) for part, n in parts)
             means, loads = means[:, :terminals], means[:, terminals:]
             if loads.size:
                 matrix += (loads * values[:, : loads.shape[1], None]).swapaxes(1, 2) @ loads
@@ -105,6 +108,17 @@ class Reduced:
             found.append((driven.swapaxes(1, 2), means @ driven))
         driven, hybrid = map(np.concatenate, zip(*found, strict=True))
         return response_of(driven, hybrid, self._is_parallel)
+
+
+def _power(frequencies: Floats, matrices: Complexes) -> int:
+    """Of frequency, that the real part follows at the low end: from radiation's to a dielectric's.
+
+    With that taken out, a small antenna's resistance is fitted as closely as its reactance.
+    """
+    lowest = frequencies.argsort()[:2]
+    sizes = np.abs(matrices[lowest].real).sum(axis=(1, 2)) + 1e-300
+    slope = np.log(sizes[1] / sizes[0]) / np.log(frequencies[lowest[1]] / frequencies[lowest[0]])
+    return int(np.clip(np.round(np.nan_to_num(slope)), -1, 2))
 
 
 def _bordered(old: np.ndarray, more: np.ndarray) -> np.ndarray:

@@ -125,7 +125,7 @@ class Sweep:
     ) -> FarField:
         """As `Solution.far_field`, with the frequency as a first axis.
 
-        It comes from the sweep's own currents, or for an `rtol` under the sweep's, from more solves.
+        It comes from the sweep's own currents. An `rtol` under the sweep's takes more solves.
         """
         band = self._band if rtol is None else self._band.within(checked_rtol(rtol))
         theta, phi, field, index = band.far(theta_deg, phi_deg)

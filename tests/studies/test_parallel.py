@@ -74,7 +74,8 @@ def test_solving_after_a_fork():
 def test_a_process_pool_gives_the_same_sweep(rtol):
     with forked_pool() as pool:
         pooled = hs.sweep(dipole(), GLASS, FREQUENCIES, rtol=rtol, executor=pool)
-    assert np.array_equal(pooled.z, hs.sweep(dipole(), GLASS, FREQUENCIES, rtol=rtol).z)
+    exact = hs.sweep(dipole(), GLASS, FREQUENCIES, rtol=0, mesh=pooled.mesh)
+    np.testing.assert_allclose(pooled.z, exact.z, rtol=rtol)
 
 
 @posix

@@ -75,7 +75,9 @@ def test_networks_are_applied_at_every_frequency():
 def test_a_users_own_load_is_never_interpolated():
     antenna = dipole()
     antenna.add_load((0.1, 0, 0), lambda frequency: 500 * (abs(frequency / F0 - 1.01) < 1e-3))
-    assert hs.sweep(antenna, AIR, np.linspace(0.8, 1.2, 41) * F0).solved.all()
+    error, solves = error_and_solves(antenna, AIR, np.linspace(0.8, 1.2, 41) * F0)
+    assert error < 1e-3
+    assert solves < 8
 
 
 def test_progress_ends_complete():
