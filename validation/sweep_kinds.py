@@ -1,4 +1,4 @@
-"""Twenty kinds of sweep that are hard to fit, each drawn from a seed. At F0 the wavelength is 1 m."""
+"""Twenty kinds of sweep that are hard to fit, each drawn from a seed. F0's wave is 1 m."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -68,7 +68,10 @@ def sharp_trap(draw: Draw) -> Case:
     antenna, centre, quality = dipole(0.48), draw(0.85, 1.15) * F0, 10 ** draw(2, 5)
     henries = 1000 / quality / (math.tau * centre)
     farads = 1 / ((math.tau * centre) ** 2 * henries)
-    antenna.add_load((draw(0.05, 0.2), 0, 0), hs.ParallelRLC(resistance=1000, inductance=henries, capacitance=farads))
+    antenna.add_load(
+        (draw(0.05, 0.2), 0, 0),
+        hs.ParallelRLC(resistance=1000, inductance=henries, capacitance=farads),
+    )
     return antenna, AIR, with_zoom(even(0.7, 1.3), centre, 2 / quality)
 
 

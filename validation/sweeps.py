@@ -20,7 +20,11 @@ def readings(sweep: hs.Sweep) -> list[tuple[np.ndarray, np.ndarray]]:
     field = np.stack([far.e_theta, far.e_phi])
     strongest = np.abs(field).max(axis=(0, 2, 3), keepdims=True) + 1e-300
     parts = sweep.z, sweep.y, sweep.impedances, sweep.impedance.real
-    return [*((each, np.abs(each) + 1e-300) for each in parts), (sweep.s, 1), (field, strongest)]
+    return [
+        *((each, np.abs(each) + 1e-300) for each in parts),
+        (sweep.s, np.ones(1)),
+        (field, strongest),
+    ]
 
 
 def error(sweep: hs.Sweep, right: list[tuple[np.ndarray, np.ndarray]]) -> float:
@@ -42,11 +46,13 @@ def run(ledger: harness.Ledger, seed: int = SEED, each: int = EACH) -> None:
             found.setdefault(name, []).append(outcome(case, TOLERANCES[n % len(TOLERANCES)]))
     ledger.section(
         f"{len(found) * each} sweeps: the worst error of each kind, over rtol",
-        "In each element of Z, Y and S, the impedances as driven, the resistance and the far field.",
+        "In each element of Z, Y and S, the impedances, the resistance and the far field.",
     )
     for name, outcomes in found.items():
         errors, solves = np.transpose(outcomes)
-        ledger.bound(f"{name}, {solves.min():g} to {solves.max():g} solves", errors.max(), 2, SOURCE)
+        ledger.bound(
+            f"{name}, {solves.min():g} to {solves.max():g} solves", errors.max(), 2, SOURCE
+        )
 
 
 def main() -> int:

@@ -177,7 +177,7 @@ class Loading:
         return csr_array((values, (rows, columns)), shape=2 * (self._basis.mesh.unknowns,))
 
     def drops(self, coefficients: Complexes) -> Complexes:
-        """Across each lumped load, as (row, load), for rows of coefficients in the solvers' units."""
+        """Across the lumped loads, as (row, load), for coefficients in the solvers' units."""
         if self._means is None:
             return np.zeros((len(coefficients), 0), complex)
         return (self._means @ coefficients.T).T * self._lumped

@@ -1,7 +1,7 @@
 """What the sheets' mesh lacks: the residual on the functions of the next order, and their answer.
 
-The form is stationary, so with r = v − Zx on those functions, the reaction between two cases errs by
-rᵀZ⁻¹r′. They have no net charge or current, so only close triangles couple in that Z.
+The form is stationary, so with r = v − Zx on those functions, the reaction between two cases errs
+by rᵀZ⁻¹r′. They have no net charge or current, so only close triangles couple in that Z.
 """
 
 from collections.abc import Iterator
@@ -209,7 +209,7 @@ class _System:
         own = scale * own["kernel"][own["target"].argsort()].astype(complex)
         if self._films is not None:
             own += self._films[images.targets]
-        # For charges that sum to zero, a block is known by its values on the differences along sides.
+        # For charges that sum to zero, a block is known by the differences along the sides.
         ahead, behind = [1, 2, 0], [2, 0, 1]
         sides = own[:, 0, ahead, ahead] + own[:, 0, behind, behind] - 2 * own[:, 0, ahead, behind]
         diagonals = images.spread(np.stack([sides, own[:, 1].diagonal(axis1=1, axis2=2)], axis=1))
@@ -251,7 +251,7 @@ class _System:
         )
 
     def solve(self, residual: Complexes) -> Complexes:
-        answer, step, last = np.zeros_like(residual), np.zeros_like(residual), np.ones(1)
+        answer, step, last = np.zeros_like(residual), np.zeros_like(residual), np.ones(1, complex)
         for _ in range(_STEPS):
             rough = self._roughly(residual)
             size = _product(residual, rough)

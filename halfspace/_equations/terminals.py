@@ -25,8 +25,8 @@ def response_of(driven: Complexes, hybrid: Complexes, is_parallel: np.ndarray) -
     """
     admittances = hybrid
     if is_parallel.any():
-        given, parallel = np.eye(len(is_parallel)), is_parallel[:, None]
-        drives = np.linalg.inv(np.where(parallel, hybrid, given))
+        given, parallel = np.eye(len(is_parallel), dtype=complex), is_parallel[:, None]
+        drives: Complexes = np.linalg.inv(np.where(parallel, hybrid, given))
         driven, admittances = (
             drives.swapaxes(-1, -2) @ driven,
             np.where(parallel, given, hybrid) @ drives,

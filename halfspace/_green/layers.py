@@ -143,7 +143,8 @@ class Layered(Surroundings):
         tables = tuple(
             Table(
                 self._integrand(family, layers, bundle, self.k0), accuracy.rtol, *corners,
-                wanted=2 + has_vertical, busy=is_busy(tests, sources), strictness=accuracy.strictness,
+                wanted=2 + has_vertical, busy=is_busy(tests, sources),
+                strictness=accuracy.strictness,
             )
             for family in _FIELD_FAMILIES[: 1 + has_vertical]
         )  # fmt: skip

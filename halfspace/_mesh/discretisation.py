@@ -84,7 +84,7 @@ class Discretisation:
         return Discretisation(geometry, nodes, _triangulate(geometry, density), density, warnings)
 
     def refined(self, splits: Indices, sheets: Cuts | Density | None = None) -> "Discretisation":
-        """With each segment cut into `splits`, and the sheets' edges cut or the sheets meshed anew."""
+        """With each segment cut into `splits`, and the sheets cut or meshed anew."""
         geometry, triangulation, density = self.geometry, self.triangulation, self.density
         if isinstance(sheets, Density):
             triangulation, density = _triangulate(geometry, sheets), sheets

@@ -153,8 +153,8 @@ def of_mesh(model: Model, found: Estimate, limit: float) -> Iterator[str]:
     for (first, second), coupling, floor in found.drowned[:1]:
         yield (
             f"the coupling between ports {first} and {second}, {_decibels(coupling)}, is not to be "
-            f"trusted: about {_decibels(floor)} leaks through the mesh's cells or through a sheet's "
-            "impedance, so the true one may be far weaker"
+            f"trusted: about {_decibels(floor)} leaks through the mesh's cells or through a "
+            "sheet's impedance, so the true one may be far weaker"
         )
 
 

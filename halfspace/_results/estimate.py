@@ -38,8 +38,8 @@ class Drowned(NamedTuple):
 class Estimate:
     """Relative errors: the `total`, what each segment causes, and the part from the `sheets`.
 
-    `sides` says where that part is, by triangle. `curves` is from chords, and `loss` is the error in
-    efficiency. What the total has beyond these is quadrature's, which refining does not lessen.
+    `sides` says where that part is, by triangle. `curves` is from chords, and `loss` is the error
+    in efficiency. What the total has beyond these is quadrature's, which refining cannot lessen.
     """
 
     total: float
@@ -54,15 +54,19 @@ class Estimate:
 def at_ports(
     model: Model, circuit: Circuit, each_way: bool
 ) -> tuple[Complexes, Complexes, np.ndarray]:
-    """The terminals' voltages, the ports' currents and which ports are driven, with a column for each
-    case. If `each_way`, those are a watt into each of several ports with the others on z0, and then
-    the stated drive with the idle ports on z0. Otherwise the one case is just as it was stated."""
+    """The terminals' voltages, the ports' currents and which are driven, with a column a case.
+
+    If `each_way`, the cases are a watt into each of several ports with the others on z0, and then
+    the stated drive with the idle ports on z0. Otherwise the one case is just as it was stated.
+    """
     z0, drive = model.settings.z0, stated_drive(model.parts)
     ones, is_active = np.ones(len(drive), complex), drive != 0
     if len(drive) == 1 or not each_way:
         voltages, currents = circuit.driven
         return voltages[..., None], currents[..., None], np.ones((len(drive), 1), bool)
-    voltages, currents = circuit.terminated(ones, z0 * ones, 2 * math.sqrt(z0) * np.diag(ones))
+    voltages, currents = circuit.terminated(
+        ones, complex(z0) * ones, np.diag(ones) * complex(2 * math.sqrt(z0))
+    )
     is_driven = np.eye(len(drive), dtype=bool)
     if is_active.sum() < 2:
         return voltages, currents, is_driven
@@ -131,7 +135,8 @@ def estimate(problem: Problem, form: Form, cases: Cases, excused: Floats | None 
 
 def _scattering(problem: Problem, cases: Cases) -> Complexes:
     z0 = problem.model.settings.z0
-    return (cases.voltages - z0 * cases.currents)[: cases.voltages.shape[1]] / (2 * math.sqrt(z0))
+    waves: Complexes = (cases.voltages - z0 * cases.currents) / complex(2 * math.sqrt(z0))
+    return waves[: cases.voltages.shape[1]]
 
 
 def _share_metal(problem: Problem) -> np.ndarray:

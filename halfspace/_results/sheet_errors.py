@@ -1,4 +1,4 @@
-"""From what the sheets' mesh lacks to the size of its errors, and the edges that would mend them."""
+"""From what the sheets' mesh lacks to the size of its errors, and the edges that mend them."""
 
 import math
 from typing import NamedTuple

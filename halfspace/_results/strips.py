@@ -66,7 +66,7 @@ def differences(solved: Solved) -> Complexes:
             capacitance = _EDGES * eps[n] * widths[n] * math.asinh(_NARROW * widths[n] / gap.width)
             found[gap.wire] += capacitance * (current / dual[n] if is_slot[n] else volts) ** 2
     scale = np.abs(solved.port_voltages * result.currents).sum()
-    return found * (problem.stack.k0 / ETA0 / max(scale, 1e-300))
+    return found * complex(problem.stack.k0 / ETA0 / max(scale, 1e-300))
 
 
 def _potential(solved: Solved, flows: Complexes, at: Floats, segment: int) -> complex:

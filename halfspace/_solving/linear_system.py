@@ -143,7 +143,7 @@ class LinearSystem:
         right = driven(self._problem, self._factors).coefficients if len(result.currents) else 0
         if self._problem.terminals.is_parallel.any():
             right = result.voltages @ self._factors.response.per_volt
-        size = max(np.linalg.norm(right), np.linalg.norm(result.coefficients), 1e-300)
+        size = max(float(np.linalg.norm(each)) + 1e-300 for each in (right, result.coefficients))
         return float(np.linalg.norm(result.coefficients - right) / size)
 
     def receive(

@@ -1,6 +1,7 @@
 """How much error a mesh may have, and where it should be finer if it has more."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from .._support.arguments import Floats, Indices
 _TARGET = LIMIT / 2
 # And one with sheets, for which a third of the error costs several times as long.
 _SHEETS_TARGET = 0.015
+# With more unknowns than this a solve is felt, and sheets settle for what is not warned of.
+_DEAR = 2000
 # A mesh that the user or a deck states is left in peace up to this error.
 _STATED_LIMIT = 0.05
 # A finer mesh aims this far under its target, so that one more round is enough.
@@ -29,7 +32,7 @@ _MOST_SPLITS = 12
 # Small steps waste the fewest unknowns, but far from the target they would take too many solves.
 _MENDED, _LEAST_SHARE, _MOST_SHARE, _FAR, _FAR_SHARE = 0.85, 0.2, 0.5, 5, 0.7
 # Chords are made shorter if they cause over the first share of the target, until it is the second.
-_CURVES_LIMIT, _CURVES_AIM, _MOST_CHORDS = 0.4, 0.15, 3
+_CURVES_LIMIT, _CURVES_AIM, _MOST_CHORDS = 0.45, 0.3, 3
 
 
 class Finer(NamedTuple):
@@ -48,15 +51,15 @@ def limit(model: Model) -> float:
     return _STATED_LIMIT if stated else LIMIT
 
 
-def plan(model: Model, found: Estimate, has_begun: bool) -> Finer | None:
-    """None if the error is small enough, or if nothing can be done about it."""
+def plans(model: Model, found: Estimate, has_begun: bool) -> Iterator[Finer]:
+    """The best first. There is none if the error is small enough, or if nothing can be done."""
     mesh, parts, rtol = model.elements, model.parts, model.settings.mesh_rtol
     target = rtol or (_SHEETS_TARGET if len(mesh.triangles) else _TARGET)
     if rtol is None and any(wire.deck for wire in parts.wires):
         # A deck states its segments, but its patches are only shapes.
         target = target if found.sheets > target else LIMIT if has_begun else _STATED_LIMIT
-    if found.total <= target:
-        return None
+    if found.total <= target or (rtol is None and _is_dear(model) and found.total <= LIMIT):
+        return
     target = min(target, rtol or LIMIT)
     free = np.array([w.segments is None or w.deck is not None for w in parts.wires], bool)
     is_singular, most = singular(mesh.segments, mesh.halves)
@@ -65,10 +68,10 @@ def plan(model: Model, found: Estimate, has_begun: bool) -> Finer | None:
         # Their error goes as the cube of their length.
         more = min((found.curves / (_CURVES_AIM * target)) ** (1 / 3), _MOST_CHORDS)
         curves = mesh.density.curves * 2 ** (math.ceil(3 * math.log2(more)) / 3)
-        return Finer(np.ones(len(errors), np.intp), mesh.density._replace(curves=curves))
+        yield Finer(np.ones(len(errors), np.intp), mesh.density._replace(curves=curves))
     of_wires, of_sheets = float(errors.sum()), found.sheets
     if of_wires + of_sheets < _WORTHWHILE * found.total:
-        return None
+        return
     # What is left of the target goes to each by its share.
     aim = target * (_SHEETS_MARGIN if of_sheets else _MARGIN)
     room = max(aim - max(found.total - of_wires - of_sheets, 0), aim / 2)
@@ -77,9 +80,13 @@ def plan(model: Model, found: Estimate, has_begun: bool) -> Finer | None:
     needed = (1 - (room - wire_room) / of_sheets) / _MENDED if of_sheets else 0
     boldest = _FAR_SHARE if of_sheets > _FAR * target else _MOST_SHARE
     share = round(20 * min(max(needed, _LEAST_SHARE), boldest)) / 20
-    return Finer(
+    yield Finer(
         splits, Cuts(found.sides, share, found.loss >= found.sheets) if needed > 0 else None
     )
+
+
+def _is_dear(model: Model) -> bool:
+    return bool(model.parts.sheets) and model.elements.unknowns > _DEAR
 
 
 def envelope(estimates: list[Estimate]) -> Estimate:

@@ -35,8 +35,8 @@ def _finer(model: Model, estimates: list[Estimate], has_begun: bool) -> Model | 
     """One that should serve every solve so far, if the worst of them asks for any."""
 
     def planned(found: Estimate) -> policy.Finer | None:
-        wanted = policy.plan(model, found, has_begun)
-        return wanted and budget.affordable(model, wanted)
+        each = (budget.affordable(model, plan) for plan in policy.plans(model, found, has_begun))
+        return next((plan for plan in each if plan is not None), None)
 
     if (plan := planned(max(estimates, key=lambda each: each.total))) is None:
         return None

@@ -16,15 +16,18 @@ from .._support.arguments import Complexes, Floats
 from .._support.errors import ModelError
 from .._support.lazy import cached_property
 from .executors import Workers
-from .fitting import Fit
+from .fitting import ROUGH, Fit
 from .match import Trace
 
 
 class Band:
-    """It holds to `rtol` between its real `solves`. `doubts` are theirs, by position."""
+    """It holds to `rtol` between its real `solves`. `doubts` are theirs, by position.
 
-    def __init__(self, fit: Fit, rising: Floats, rtol: float) -> None:
-        self.model, self.rising, self.rtol = fit.model, rising, rtol
+    With no `rtol`, it shows only where the ports' own impedances move.
+    """
+
+    def __init__(self, fit: Fit, rising: Floats, rtol: float | None) -> None:
+        self.model, self.rising, self.rtol = fit.model, rising, ROUGH if rtol is None else rtol
         self._stretches = fit.stretches(rtol)
         self._starts = [stretch.band.start for stretch in self._stretches]
         self.solves = sorted(fit.samples)
@@ -75,7 +78,9 @@ class Band:
 
     def response(self, position: int) -> Response:
         admittances = self.circuit.admittances[position]
-        return Response(self.currents(position, np.eye(len(admittances), dtype=complex)), admittances)
+        return Response(
+            self.currents(position, np.eye(len(admittances), dtype=complex)), admittances
+        )
 
     def within(self, rtol: float) -> "Band":
         """Itself, or if it is not that close, another on the same mesh."""

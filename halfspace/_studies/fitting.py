@@ -1,6 +1,7 @@
 """Choosing the few frequencies of a sweep that need a real solve. A position is an index of all."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from .._equations.circuit import Circuit, network_values
 from .._equations.model import Model
 from .._equations.terminals import Response
+from .._results.solved import Solved
 from .._support import memory
 from .._support.arguments import Complexes, Floats, Indices
 from .executors import Workers
@@ -29,6 +31,8 @@ _FAINTEST = 1e-8
 _NO_LOSS = 1e-10
 # Fields err by less than the currents do, whose finest detail does not radiate.
 _OF_CURRENTS = 0.5
+# The tolerance of a fit that only shows where to judge the mesh.
+ROUGH = 0.1
 # Of the memory, for the matrices that are kept to be projected again.
 _KEPT = 0.4
 
@@ -49,19 +53,30 @@ class Fit:
     ) -> None:
         self.model, self._rising, self._workers, self._report = model, rising, workers, report
         self.samples: dict[int, Sample] = {}
-        self._axis, self._networks = Positions.of(model, rising), network_values(model.parts, rising)
+        self._axis, self._networks = (
+            Positions.of(model, rising),
+            network_values(model.parts, rising),
+        )
         self._reduced: dict[range, Reduced] = {}
         self._parted: dict[range, int] = {}
         self._bytes = 32 * model.elements.unknowns**2
 
-    def stretches(self, rtol: float) -> list[Stretch]:
+    def stretches(self, rtol: float | None) -> list[Stretch]:
         """They follow one another, and may share an end."""
         band = range(len(self._rising))
-        return self._over(band, rtol) if rtol and len(band) >= FEWEST else self._solved(band)
+        return self._over(band, rtol) if rtol != 0 and len(band) >= FEWEST else self._solved(band)
 
     def circuit(self, admittances: Complexes, at: Indices | slice = slice(None)) -> Circuit:
         parts, ends = self.model.parts, self.model.elements.geometry.network_ends
         return Circuit(parts, ends, [values[at] for values in self._networks], admittances)
+
+    def solved(self, position: int) -> Solved:
+        """Here, and the fit may use it too."""
+        found = sample(self.model, True, float(self._rising[position]))
+        self.samples[position] = found if self._can_keep(1) else replace(found, solved=None)
+        self._report(len(self.samples))
+        assert found.solved is not None
+        return found.solved
 
     def _can_keep(self, more: int) -> bool:
         kept = sum(each.solved is not None for each in self.samples.values())
@@ -86,7 +101,7 @@ class Fit:
             for n, own in zip(band, each, strict=True)
         ]
 
-    def _over(self, band: range, rtol: float) -> list[Stretch]:
+    def _over(self, band: range, rtol: float | None) -> list[Stretch]:
         if len(band) < _FEWEST_IN_A_PART or all(n in self.samples for n in band):
             return self._solved(band)
         low, high = self._rising[[band[0], band[-1]]]
@@ -101,23 +116,24 @@ class Fit:
             range(middle, band.stop), rtol
         )
 
-    def _fitted(self, band: range, rtol: float) -> Stretch | None:
+    def _fitted(self, band: range, rtol: float | None) -> Stretch | None:
         """Solves are added until they change the answer little. None if the band must be parted."""
         every, places = np.arange(band.start, band.stop), self._axis.places
         if band not in self._reduced:
             self._reduced[band] = Reduced(self.model, self._axis)
             self._add(band, self._spread(band, [], 3 if self._one_by_one(3) else 6))
         reduced = self._reduced[band]
-        used, changes = reduced.positions, reduced.changes
+        used, changes = reduced.positions, dict[int, float]()
+        change_of = partial(self._change, reduced, rtol is None)
         watched = every if len(band) <= 2 * _WATCHED else self._likely(every)
         while True:
             for count in range(max(len(used) - 3, 3), len(used)):
                 if count not in changes:
-                    changes[count] = self._change(reduced, watched, count)[0].max()
+                    changes[count] = change_of(watched, count)[0].max()
             for at in (watched, every)[: 1 + (len(watched) < len(band))]:
-                change, found = self._change(reduced, at, len(used))
+                change, found = change_of(at, len(used))
                 changes[len(used)] = change.max()
-                if not (is_close := _error(changes, len(used)) <= rtol):
+                if not (is_close := _error(changes, len(used)) <= (rtol or ROUGH)):
                     break
             if is_close:
                 return Stretch(band, found, reduced.basis)
@@ -170,20 +186,19 @@ class Fit:
             if (solved := self.samples[n].solved) is not None:
                 reduced.extend(n, projection(self.model, reduced.basis, reduced.known(n), solved))
 
-    def _change(self, reduced: Reduced, at: Indices, count: int) -> tuple[Floats, Response]:
+    def _change(
+        self, reduced: Reduced, is_rough: bool, at: Indices, count: int
+    ) -> tuple[Floats, Response]:
         """What the last of so many solves did to all that users read; and the answer then."""
         try:
             old, new = (reduced.response(at, n) for n in (count - 1, count))
         except np.linalg.LinAlgError:
             return np.ones(len(at)), Response(np.zeros(0, complex), np.zeros(0, complex))
-        moved = new.per_volt.copy()
-        moved[..., : old.per_volt.shape[-1]] -= old.per_volt
-        change = (_length(moved) / _length(new.per_volt)).max(axis=1) * _OF_CURRENTS
         before, after = (self.circuit(each.admittances, at) for each in (old, new))
-        pairs = [(before.y, after.y), (before.z, after.z)]
-        if after.ports > 1:
-            pairs.append((_as_driven(before), _as_driven(after)))
-        change = np.max([change, *(_relative(*pair) for pair in pairs)], axis=0)
+        if is_rough:
+            change = np.abs(_own(before.z) / _own(after.z) - 1).max(axis=1)
+        else:
+            change = _of_all(before, after, old.per_volt, new.per_volt)
         change[np.isin(at, reduced.positions[: count - 1])] = 0
         return np.nan_to_num(change, nan=1), new
 
@@ -196,8 +211,22 @@ def _error(changes: dict[int, float], count: int) -> float:
     return max(last[0], last[1] * ratio / 2) * min(max(4 * ratio, 1), 3)
 
 
+def _of_all(before: Circuit, after: Circuit, old: Complexes, new: Complexes) -> Floats:
+    moved = new.copy()
+    moved[..., : old.shape[-1]] -= old
+    of_currents = (_length(moved) / _length(new)).max(axis=1) * _OF_CURRENTS
+    pairs = [(before.y, after.y), (before.z, after.z)]
+    if after.ports > 1:
+        pairs.append((_as_driven(before), _as_driven(after)))
+    return np.max([of_currents, *(_relative(*pair) for pair in pairs)], axis=0)
+
+
 def _length(vectors: Complexes) -> Floats:
     return np.sqrt((vectors.real**2 + vectors.imag**2).sum(axis=-1)) + 1e-300
+
+
+def _own(matrices: Complexes) -> Complexes:
+    return matrices.diagonal(axis1=1, axis2=2)
 
 
 def _as_driven(circuit: Circuit) -> Complexes:
@@ -209,10 +238,8 @@ def _as_driven(circuit: Circuit) -> Complexes:
 
 def _relative(first: Complexes, second: Complexes) -> Floats:
     """The largest relative change in any element, or in the real part of one on the diagonal."""
-    own, moved = np.einsum("fii->fi", second), first - second
+    own, moved = _own(second), first - second
     roots = np.sqrt(np.abs(own)) + 1e-100
     scale = np.maximum(np.abs(second), _FAINTEST * roots[:, :, None] * roots[:, None, :])
-    real = np.abs(np.einsum("fii->fi", moved).real) / (
-        np.abs(own.real) + _NO_LOSS * np.abs(own) + 1e-200
-    )
+    real = np.abs(_own(moved).real) / (np.abs(own.real) + _NO_LOSS * np.abs(own) + 1e-200)
     return np.maximum((np.abs(moved) / scale).max(axis=(1, 2)), real.max(axis=1))

@@ -37,12 +37,13 @@ class Positions(NamedTuple):
         metal = [wire.conductivity for wire in model.parts.wires]
         metal += [sheet.conductivity for sheet in model.parts.sheets]
         conducts = not stack.is_lossless or any(metal)
-        return Positions(frequencies, (frequencies / frequencies[-1]) ** (0.5 if conducts else 1), loads)
+        return Positions(
+            frequencies, (frequencies / frequencies[-1]) ** (0.5 if conducts else 1), loads
+        )
 
 
 class Reduced:
-    """`basis` has a row for each current. The first n of `positions` gave its first `sizes[n − 1]`,
-    and the last of them changed the answer by `changes[n]`."""
+    """`basis` has a row for each current. The first n `positions` gave `sizes[n − 1]` rows."""
 
     def __init__(self, model: Model, axis: Positions) -> None:
         self._axis, geometry = axis, model.elements.geometry
@@ -53,7 +54,6 @@ class Reduced:
         self.basis: Floats = np.zeros((0, model.elements.unknowns))
         self.positions: list[int] = []
         self.sizes: list[int] = []
-        self.changes: dict[int, float] = {}
         self._projections: dict[int, Projection] = {}
 
     def learn(self, position: int, currents: Complexes) -> None:

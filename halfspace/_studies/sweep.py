@@ -19,8 +19,7 @@ from .._results.solution import Solution, detached
 from .._solving import policy
 from .._solving.options import checked_model, checked_settings, issued, warnings_of
 from .._solving.refinement import refined
-from .._solving.solve import converged
-from .._solving.solve import judged as with_warnings
+from .._solving.solve import converged, judged
 from .._support import arguments as check
 from .._support import progress as _progress
 from .._support.arguments import Floats
@@ -30,10 +29,9 @@ from .._support.threads import one_blas_thread
 from .band import Band
 from .executors import Workers
 from .fitting import Fit
-from .judging import Judged, judged
+from .judging import Judge, Judged
 from .swept import Sweep, checked_rtol
 
-_ROUGH = 0.1
 # Frequencies that differ by less than this share are one, but for rounding.
 _SAME = 1e-13
 
@@ -106,34 +104,41 @@ class _Run:
     ) -> None:
         self._rising, self._rtol, self._workers = rising, rtol, workers
         self._progress, self._advance, self._done = progress, advance, 0
+        self._judge: Judge | None = None
 
     def study(self, model: Model) -> Generator[list[Estimate], None, tuple[Band, Judged]]:
-        fit, has_sheets = (
-            Fit(model, self._rising, self._workers, self._report),
-            bool(model.parts.sheets),
-        )
-        # A rough fit shows what the mesh lacks, before more solves are spent on it.
-        is_rough = not model.settings.is_fixed and (has_sheets or not self._rtol)
+        fit = Fit(model, self._rising, self._workers, self._report)
+        adapts, has_sheets = not model.settings.is_fixed, bool(model.parts.sheets)
+        if self._judge is None or not has_sheets:
+            self._judge = Judge(is_lenient=has_sheets)
         with one_blas_thread(model.elements.unknowns < 1000):
-            band = Band(fit, self._rising, _ROUGH if is_rough else self._rtol)
-            found = judged(band, fit, is_lenient=has_sheets)
+            found: list[Judged] = []
+            for found in self._judge.ahead(fit):
+                yield [each.estimate for each in found]
+            # A rough fit shows what a first mesh lacks, before more solves are spent on it.
+            is_rough = adapts and (not self._rtol or (has_sheets and not found))
+            band = Band(fit, self._rising, None if is_rough else self._rtol)
+            found = self._judge.over(band, fit, found)
             yield [each.estimate for each in found]
             band = Band(fit, self._rising, self._rtol) if is_rough else band
-            worst = max(found, key=lambda each: each.estimate.total)
-            if not (has_sheets or model.settings.is_fixed) and worst.estimate.total > policy.limit(
-                model
-            ):
+            if adapts and not has_sheets and _worst(found).estimate.total > policy.limit(model):
                 # Wires are cheap, so they are let off only what refining could not mend.
-                worst = max(
-                    judged(band, fit, is_lenient=True), key=lambda each: each.estimate.total
-                )
-        return band, worst
+                found = Judge(is_lenient=True).over(band, fit, [])
+        return band, _worst(found)
 
     def _report(self, done: int) -> None:
         self._advance(int(done > self._done))
         self._done = max(self._done, done)
         if self._progress is not None:
             self._progress(self._done, len(self._rising))
+
+
+def _worst(found: list[Judged]) -> Judged:
+    """A coupling that is drowned at only some frequencies is passing through a null."""
+    position, worst = max(found, key=lambda each: each.estimate.total)
+    always = set.intersection(*({one.ports for one in each.estimate.drowned} for each in found))
+    drowned = tuple(one for one in worst.drowned if one.ports in always)
+    return Judged(position, replace(worst, drowned=drowned))
 
 
 def solve_many(
@@ -180,6 +185,6 @@ def _solve_one(
 ) -> Solution:
     number, antenna = item
     try:
-        return detached(with_warnings(converged(meshed(antenna), frequency)))
+        return detached(judged(converged(meshed(antenna), frequency)))
     except ModelError as error:
         raise type(error)(f"antenna {number}: {error}") from None

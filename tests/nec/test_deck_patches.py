@@ -70,12 +70,13 @@ def test_patches_alone_scatter_as_the_austin_benchmarks_plate(directions):
     )
 
 
-def test_a_wave_and_an_element_drive_a_wire_on_a_patch_as_reciprocity_says():
+@pytest.mark.parametrize("options", [{}, {"refine": 1.5}])
+def test_a_wave_and_an_element_drive_a_wire_on_a_patch_as_reciprocity_says(options):
     model = PLATE + "GW 1 7 0 0 0 0 0 .079 .00023\nGE 0\nFR 0 1 0 0 900\nPT 0 1 1\n"
     requests = "EX 0 1 1\nNE 0 1 1 1 .1 0 .1\nRP 0 1 1 0 60"
-    (sent,) = hs.nec.run(text=model + requests, refine=1).runs
-    (by_wave,) = hs.nec.run(text=model + "EX 1 1 1 0 60").runs
-    (by_element,) = hs.nec.run(text=model + "EX 4 0 0 0 .1 0 .1 90 0 1").runs
+    (sent,) = hs.nec.run(text=model + requests, **{"refine": 1} | options).runs
+    (by_wave,) = hs.nec.run(text=model + "EX 1 1 1 0 60", **options).runs
+    (by_element,) = hs.nec.run(text=model + "EX 4 0 0 0 .1 0 .1 90 0 1", **options).runs
     expected = sent.patterns[0].e_theta / (-30j * 2 * np.pi * 900 / 299.79)
     assert by_wave.selected_currents.current == pytest.approx(expected, rel=0.01)
     assert by_element.selected_currents.current == pytest.approx(sent.near_fields[0].e[:, 2], 0.01)

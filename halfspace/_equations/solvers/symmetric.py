@@ -140,7 +140,8 @@ class SymmetricFactors:
         total, both = np.zeros((len(tests), len(sources)), complex), np.vstack([tests, sources])
         for n, part in enumerate(self._parts):
             sums = part @ both.T
-            if np.abs(sums[:, len(tests) :]).max() > 1e-12 * np.abs(sources).max():
+            # What is left out here errs only by its square.
+            if np.abs(sums[:, len(tests) :]).max() > 1e-6 * np.abs(sources).max():
                 factors, live = self._factors(n)
                 amounts = self._amounts(n, sums * live[:, None]).T
                 total += factors.projected(amounts[: len(tests)], amounts[len(tests) :])

@@ -45,7 +45,7 @@ class Triangulation:
     """One conforming mesh. It has a vertex for each joint and a band for each gap.
 
     Each triangle has the joint whose rim it is `within`, or −1. Each vertex has its `ranks`: 2 on
-    a free edge, 1 on a fold, and otherwise 0. `offsets` are the vertices from the sheets' own origin.
+    a free edge, 1 on a fold, and otherwise 0. `offsets` are from the sheets' own origin.
     Where chords stand for a curve, they act like an edge that is off by the vertices' `roughness`.
     """
 

@@ -40,6 +40,7 @@ class Ground:
     def _under_upper(self, lower: Medium) -> Medium:
         if self.upper is None:
             return lower
+        assert not isinstance(lower, Layers)
         return Layers([(0.0, self.upper if self.is_absent else lower)], above=self.upper)
 
 

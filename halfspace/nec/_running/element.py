@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._equations.result import Result
 from ..._fields.power import Flow
 from ..._model.antenna import Antenna
 from ..._model.media import PerfectGround, wavenumber
@@ -32,15 +33,24 @@ def scattered(
     dipole.add_wire([at - reach, at + reach], radius=half / 50, segments=2, name=name)
     dipole.add_port(at, gap=0, current=element.moment / half)
     antenna = model.antenna + dipole
-    meshed = checked_model(antenna, model.ground.for_currents, frequency, **options)
+    meshed = checked_model(
+        antenna, model.ground.for_currents, frequency, **options, needs_source=False
+    )
     whole, mesh = solved(meshed, frequency), meshed.elements
-    coefficients = whole.result.coefficients.copy()
+    # On more than two segments its current is no triangle.
+    own = mesh.segments.wire == len(model.wires)
+    amperes = whole.problem.basis.amperes(whole.result.coefficients)[1][own].mean(axis=1)
+    scale, result = element.moment / (amperes @ mesh.segments.length[own]), whole.result
+    coefficients = scale * result.coefficients
+    result = Result(
+        coefficients.copy(), scale * result.voltages, scale * result.currents, result.circuit
+    )
     of_wires = coefficients[mesh.unknowns - len(mesh.halves) :]
     of_wires[mesh.segments.wire[mesh.halves[:, 0] // 2] == len(model.wires)] = 0
     fields = whole.problem.distribution(coefficients)
     alone = ETA0 * (k0 * element.moment) ** 2 / (12 * math.pi)
     flow = Flow(fields, alone, whole.problem.loading.power(coefficients))
-    return replace(whole, fields=fields, flow=flow)
+    return replace(whole, result=result, fields=fields, flow=flow)
 
 
 def _clearance(model: DeckAntenna, element: CurrentElement) -> float:

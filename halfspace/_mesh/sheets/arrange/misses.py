@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -93,9 +94,8 @@ class Misses:
     def _gaps(self) -> Iterator[tuple[Floats, int, int, float]]:
         """The narrowest first, and one for each pair of islands or of sheets."""
         drawn, body = self._drawn, self._drawn.bodies[0]
-        at, own, other, reach = map(
-            np.concatenate, zip(self._between_islands(), self._between_rims(), strict=True)
-        )
+        both: list[Any] = [self._between_islands(), self._between_rims()]
+        at, own, other, reach = map(np.concatenate, zip(*both, strict=True))
         gaps = norm(search.onto_triangles(at, drawn.corners[other]) - at)
         close = np.flatnonzero(gaps < reach)
         missing: set[frozenset[int]] = set()

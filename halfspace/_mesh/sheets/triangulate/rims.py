@@ -67,10 +67,10 @@ def with_rims(mesh: Patchwork, centres: Indices, rims: list[Rim], refine: float)
                 cut, joint, centre, max(acts_as / radius, 1.05) ** (1 / (rings - 1)), rings - 1
             )
         elif abs(acts_as / radius - 1) > _CLOSE:
-            # Vertices close by have drawn it in or out, and a rim aimed the other way may do better.
-            others = [_cut(found, joint, centre, radius * (radius / acts_as) ** n) for n in (1, 2)]
+            # Vertices close by have drawn it in or out, and one aimed the other way may do better.
+            tried = [_cut(found, joint, centre, radius * (radius / acts_as) ** n) for n in (1, 2)]
             cut = min(
-                [cut, *others],
+                [cut, *tried],
                 key=lambda each: round(
                     abs(_mean_radius(each, joint, centre, radius) / radius - 1), 4
                 ),

@@ -127,6 +127,12 @@ class _Mesher:
             np.outer(heights.clip(low, high), (0, 0, 1)), self._sheets.tolerance
         )
         heights, first = np.unique(points[:, 2], return_index=True)
+        if self._density.adapts:
+            # The short wave just off a lossy surface is nothing to a sheet that lies on it.
+            spans = np.unique(np.sort(corners[..., 2])[:, ::2], axis=0)
+            slack = self._sheets.tolerance
+            on_metal = (np.abs(heights[:, None].clip(*spans.T) - heights[:, None]) < slack).any(1)
+            heights, first = heights[on_metal], first[on_metal]
         waves = np.array([size_at(z) for z in self._sheets.exact(points[first])[:, 2].tolist()])
         cells = self._max_cells[self._sheets.drawn.sheet] * refine / _SIDES
         stated = [Cells(corners[cells == size], size) for size in np.unique(cells).tolist()]
