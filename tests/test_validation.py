@@ -46,7 +46,7 @@ def test_a_script_exits_with_1_when_one_reference_is_moved(tmp_path):
 
 
 def test_run_all_leaves_no_script_out(script):
-    others = {"run_all", "harness", "overlay", "population_kinds"}
+    others = {"run_all", "harness", "overlay", "population_kinds", "sheet_kinds", "sweep_kinds"}
     others |= {"drawings_patch", "drawings_random"}
     files = {path.stem for path in VALIDATION.glob("*.py") if not path.stem.startswith("deck")}
     assert {module.__name__ for module in script("run_all").SCRIPTS} == files - others

@@ -18,15 +18,18 @@ import layers
 import lens
 import pictures
 import population
+import sheet_population
 import sheets
 import sinking_dipole
 import slots
 import spiral
+import sweeps
 import wires
 
 SCRIPTS = (
     kernels, wires, spiral, bow_tie, sheets, slots, layers, lens, laws, ground, sinking_dipole,
-    exports, drawings, drawings_damaged, closeness, population, pictures,
+    exports, drawings, drawings_damaged, closeness, population, sheet_population, sweeps,
+    pictures,
 )  # fmt: skip
 
 if __name__ == "__main__":

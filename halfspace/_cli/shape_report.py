@@ -22,7 +22,7 @@ from .._studies.swept import Sweep
 from .._support.constants import C0
 from .._support.errors import ModelError
 from .._support.files import require_writable
-from ..plot._axes import quantity
+from .._support.units import quantity
 
 _MOST_POINTS = 100_000
 

@@ -8,12 +8,12 @@ import cmath
 import math
 
 import numpy as np
-from scipy.special import gammaln
 
 from .._mesh.wires.segments import Segments
 from .._model.parts import Wire, jacket_permittivity
 from .._model.stack import CONDUCTOR, Stack
 from .._support.arguments import Complexes, Floats, Indices
+from .._support.libraries import special
 
 # Beyond this many radii, δ is under 3e-4.
 _REACH = 30
@@ -58,7 +58,9 @@ def _jacketed(wire: Wire, contrast: complex, height: float, image: complex) -> c
     seen = contrast * (1 + core) / (1 - core)
     answer = -image * (1 - seen) / (1 + seen)
     # C(m + n − 1, n) u^(m + n) carries the image of harmonic m to harmonic n.
-    binomials = gammaln(n + n[:, None]) - gammaln(n[:, None] + 1) - gammaln(n)
+    binomials = (
+        special.gammaln(n + n[:, None]) - special.gammaln(n[:, None] + 1) - special.gammaln(n)
+    )
     carried = np.exp(binomials + (n + n[:, None]) * math.log(u))
     strengths = np.linalg.solve(np.eye(len(n)) - answer[:, None] * carried, answer * u**n / n)
     return complex(-image * strengths @ u**n)

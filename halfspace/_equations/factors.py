@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +12,15 @@ from .._support.arguments import Complexes, Floats
 from .._support.constants import ETA0
 from .._support.errors import ModelError, ToleranceError
 from .._support.lazy import cached_property
+from .._support.libraries import Sparse
 from .circuit import Circuit
 from .form import Form
 from .problem import Problem
 from .solvers.compressed import CompressedFactors
-from .solvers.dense import DenseFactors, Solver
+from .solvers.dense import Solver, factors_of
 from .solvers.low_frequency import LoopFactors
 from .solvers.symmetric import SymmetricFactors
+from .solvers.turned import TurnedFactors
 from .terminals import Response
 
 # From about this many unknowns compression is the quicker, and from half of it for separate wires;
@@ -57,18 +60,16 @@ class Factors:
 
     def solve(self, rows: Complexes) -> Complexes:
         """The coefficients for each row of the right side, both in SI units."""
-        problem, solver = self._problem, self.solver
+        problem = self._problem
         units = problem.mesh.units if problem.mesh.is_magnetic.any() else None
         rows = rows if units is None else rows * units.conj()
         try:
-            solutions = solver.solve(rows)
+            solutions = self.solver.solve(rows)
         except ToleranceError:
             fits = memory.holds(problem.mesh.unknowns)
-            if problem.model.settings.method or not (
-                isinstance(solver, CompressedFactors) and fits
-            ):
+            if problem.model.settings.method or not fits:
                 raise
-            del solver, self.solver
+            vars(self).pop("solver", None)
             self.solver = _solver(problem, self.form, "dense", self._keeps)
             solutions = self.solver.solve(rows)
         return solutions if units is None else solutions * units
@@ -96,23 +97,40 @@ class Factors:
 
 
 def _solver(problem: Problem, form: Form, method: str | None, keeps: bool) -> Solver:
-    basis, size = problem.basis, problem.mesh.unknowns
-    if basis.small.any():
-        if method == "compressed":
-            raise ModelError(
-                "method='compressed' cannot solve closed loops or sheets that are under a "
-                "sixtieth of a wavelength across; leave method= out"
-            )
-        return LoopFactors(form, basis, problem.loading, keeps)
-    found = problem.symmetries
+    basis, quicker = problem.basis, _quicker(problem, form, method, keeps)
+    if not basis.small.any():
+        if quicker is not None:
+            return quicker(problem.loads)
+        return factors_of(problem.triangle(form), form.threads, keeps)
+    if problem.is_mostly_small and method == "compressed":
+        raise ModelError(
+            "method='compressed' cannot solve a model that is largely of closed loops or sheets "
+            "under a sixtieth of a wavelength across; leave method= out"
+        )
+    return LoopFactors(form, basis, problem.loading, keeps, quicker)
+
+
+def _quicker(
+    problem: Problem, form: Form, method: str | None, keeps: bool
+) -> Callable[[Sparse | None], Solver] | None:
+    """Than one dense matrix, if any is. It takes the loads."""
+    if problem.is_mostly_small:
+        return None
+    basis, size, turn = problem.basis, problem.mesh.unknowns, problem.turn
     # What a dense matrix of this size would hold, and of that size would cost to factorise.
-    held, factorised = size / 2 ** (len(found) / 2), size / 4 ** (len(found) / 3)
+    if turn is not None:
+        held, factorised = size * (3 / turn.order) ** 0.5, size / turn.order ** (2 / 3)
+    else:
+        parts = 2 ** len(problem.symmetries)
+        held, factorised = size / parts**0.5, size / parts ** (2 / 3)
     junctions = problem.mesh.geometry.topology.junctions
     is_array = not problem.parts.sheets and len(junctions) < size / 20
     too_large = factorised * (1 + is_array) > _COMPRESSED_FROM or not memory.holds(held)
     if method == "compressed" or (method is None and too_large):
-        return CompressedFactors(form, basis, problem.loads, keeps)
+        return lambda loads: CompressedFactors(form, basis, loads, keeps)
     memory.require(held, "the model")
-    if found:
-        return SymmetricFactors(form, basis, problem.loads, found, keeps)
-    return DenseFactors(problem.triangle(form), form.threads, keeps)
+    if turn is not None:
+        return lambda loads: TurnedFactors(form, basis, loads, turn)
+    if found := problem.symmetries:
+        return lambda loads: SymmetricFactors(form, basis, loads, found, keeps)
+    return None

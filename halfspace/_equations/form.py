@@ -54,12 +54,12 @@ class Form:
         work.fold()
         return matrix
 
-    def between(self, tests: Elements, sources: Elements) -> Complexes:
+    def between(self, tests: Elements, sources: Elements, *, with_charge: bool = True) -> Complexes:
         """(test, source)"""
         alike, unlike = self._both_ways
-        block = self._rectangle(tests, sources, alike)
+        block = self._rectangle(tests, sources, alike, with_charge)
         if any(unlike):
-            block += self._rectangle(sources, tests, unlike).T
+            block += self._rectangle(sources, tests, unlike, with_charge).T
         return block
 
     def potentials(
@@ -127,9 +127,11 @@ class Form:
             transposed.append([] if alike else terms)
         return direct, transposed
 
-    def _rectangle(self, rows: Elements, columns: Elements, lists: list[list[Term]]) -> Complexes:
+    def _rectangle(
+        self, rows: Elements, columns: Elements, lists: list[list[Term]], with_charge: bool
+    ) -> Complexes:
         matrix = np.zeros((rows.unknowns, columns.unknowns), complex)
-        terms = Terms(self._regions.k0, lists)
+        terms = Terms(self._regions.k0, lists, with_charge=with_charge)
         work = Fill(rows, columns, terms, self._ohms, matrix, symmetric=False)
         step = max(4 * _PAIRS_PER_TASK // columns.seats, 1)
         self._run(work, [*range(0, rows.seats, step), rows.seats], lists)

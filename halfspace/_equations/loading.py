@@ -5,8 +5,6 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.special import jve
 
 from .._mesh.basis import Basis
 from .._mesh.geometry import Geometry
@@ -14,6 +12,7 @@ from .._model.parts import Impedance, Parts, Wire, jacket_permittivity
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats, Indices
 from .._support.constants import C0, EPS0, ETA0, MU0
+from .._support.libraries import Sparse, sparse, special
 from . import crowding
 from .storage import Entries
 
@@ -50,7 +49,7 @@ def skin_impedance(radius: float, conductivity: float, frequency: float) -> comp
     """The exact internal impedance of a round wire, in Ω/m."""
     k = cmath.sqrt(-2j * math.pi * frequency * MU0 * conductivity)
     x = np.complex128(k * radius)
-    ratio = complex(1j + 0.5 / x if abs(x) > 1e6 else jve(0, x) / jve(1, x))
+    ratio = complex(1j + 0.5 / x if abs(x) > 1e6 else special.jve(0, x) / special.jve(1, x))
     return k * ratio / (2 * math.pi * radius * conductivity)
 
 
@@ -143,12 +142,12 @@ class Loading:
         weighted = steps.multiply((weights * (shunt[a] + shunt[b]) / -2)[:, None])
         self._smoothing.append(Entries.of(steps.T @ weighted))
 
-    def _mean_charges(self, segments: Indices) -> csr_array:
+    def _mean_charges(self, segments: Indices) -> Sparse:
         mesh = self._basis.mesh
         pieces = mesh.piece_of(2 * segments[:, None] + (0, 1)).ravel()
         slopes = np.outer(1 / mesh.segments.length[segments], (-1, 1)).ravel()
         arrays = slopes, pieces, 2 * np.arange(len(segments) + 1)
-        return csr_array(arrays, shape=(len(segments), 3 * mesh.elements))
+        return sparse.csr_array(arrays, shape=(len(segments), 3 * mesh.elements))
 
     def _entries(self, with_charge: bool) -> list[Entries]:
         found = self._smoothing * with_charge + self._joints
@@ -158,9 +157,9 @@ class Loading:
             found.append(Entries(rows, columns, blocks.ravel()[places] * weights))
         if self._means is not None:
             for impedance, (first, last) in zip(
-                self._lumped, pairwise(self._means.indptr), strict=True
+                self._lumped, pairwise(self._means.first), strict=True
             ):
-                used, means = self._means.indices[first:last], self._means.data[first:last]
+                used, means = self._means.functions[first:last], self._means.values[first:last]
                 values = impedance * np.outer(means, means).ravel()
                 found.append(Entries(used.repeat(len(used)), np.tile(used, len(used)), values))
         return found
@@ -170,23 +169,23 @@ class Loading:
             entries.add_to(triangle)
         return triangle
 
-    def matrix(self) -> csr_array | None:
-        if not (found := self._entries(with_charge=True)):
+    def matrix(self, with_charge: bool = True) -> Sparse | None:
+        if not (found := self._entries(with_charge)):
             return None
         rows, columns, values = map(np.concatenate, zip(*found, strict=True))
-        return csr_array((values, (rows, columns)), shape=2 * (self._basis.mesh.unknowns,))
+        return sparse.csr_array((values, (rows, columns)), shape=2 * (self._basis.mesh.unknowns,))
 
     def drops(self, coefficients: Complexes) -> Complexes:
         """Across the lumped loads, as (row, load), for coefficients in the solvers' units."""
         if self._means is None:
             return np.zeros((len(coefficients), 0), complex)
-        return (self._means @ coefficients.T).T * self._lumped
+        return (self._means.matrix @ coefficients.T).T * self._lumped
 
     def power(self, coefficients: Complexes) -> float:
         watts, mesh = 0.0, self._basis.mesh
         coefficients = np.asarray(coefficients / mesh.units, complex)
         if self._means is not None:
-            watts += self._lumped.real @ np.abs(self._means @ coefficients) ** 2
+            watts += self._lumped.real @ np.abs(self._means.matrix @ coefficients) ** 2
         if self._is_spread:
             pieces = mesh.functions.spread(coefficients, mesh.elements)
             watts += np.einsum("ea,eab,eb->", pieces.conj(), self._own.real, pieces).real

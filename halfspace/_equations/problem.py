@@ -1,19 +1,17 @@
 """The equations of one model at one frequency. Solving them changes nothing here."""
 
-import numpy as np
-from scipy.sparse import csr_array
-
 from .._fields.currents import Distribution
 from .._green.regions import Regions
 from .._green.terms import Accuracy
 from .._mesh.basis import Basis
-from .._mesh.operations import Operation
+from .._mesh.operations import Operation, Turn, turn_of
 from .._mesh.symmetry import SYMMETRY_FROM
 from .._model import media
 from .._model.media import Medium
 from .._support import threads
 from .._support.arguments import Complexes
 from .._support.lazy import cached_property
+from .._support.libraries import Sparse
 from . import space
 from .circuit import Circuit, network_values
 from .form import Form
@@ -21,6 +19,11 @@ from .loading import Loading
 from .model import Model
 from .solvers import symmetric
 from .terminals import Terminals
+
+# Of the elements, as a share and in all: each of those in tiny loops costs a solve of the rest.
+_MOST_APART, _MOST_SMALL = 0.25, 2000
+# From this many unknowns, the factors take longer than the fill.
+_FACTORS_FROM = 2000
 
 
 class Problem:
@@ -59,31 +62,41 @@ class Problem:
         return matrix
 
     @cached_property
-    def loads(self) -> csr_array | None:
+    def loads(self) -> Sparse | None:
         return self.loading.matrix()
+
+    @property
+    def is_mostly_small(self) -> bool:
+        """Whether too many of the elements are of tiny loops for those to be solved apart."""
+        count = int(self.basis.small.sum())
+        return count > min(_MOST_APART * self.mesh.elements, _MOST_SMALL)
+
+    def _may_split(self, least: int) -> bool:
+        is_plain = self.model.settings.method != "compressed"
+        return is_plain and self.mesh.unknowns >= least
 
     @cached_property
     def symmetries(self) -> list[Operation]:
-        """Those that a solver can use."""
-        is_plain = self.model.settings.method != "compressed" and not self.basis.small.any()
-        if is_plain and self.mesh.unknowns >= SYMMETRY_FROM:
-            return symmetric.generators(self.basis, self.loads)
-        return []
+        """The mirrors and half-turns that a solver, or the estimate, can use."""
+        return (
+            symmetric.generators(self.basis, self.loads) if self._may_split(SYMMETRY_FROM) else []
+        )
+
+    @cached_property
+    def turn(self) -> Turn | None:
+        """One that a solver can use, if it saves more than those."""
+        turn = turn_of(self.mesh) if self._may_split(2 * SYMMETRY_FROM) else None
+        if turn is None or not symmetric.suits(self.basis, self.loads, turn.operation):
+            return None
+        # A mirror saves as much of the fill as a turn of twice its order, but less of the factors.
+        others = 2 ** len(self.symmetries) if turn.order <= 16 else 1
+        return (
+            turn if turn.order > others * (1 if self.mesh.unknowns > _FACTORS_FROM else 2) else None
+        )
 
     @cached_property
     def terminals(self) -> Terminals:
         return Terminals(self.basis)
-
-    def on_elements(self, chosen: np.ndarray) -> csr_array:
-        """What an ohm a square, or an ohm a metre, adds to the matrix on those elements."""
-        count, blocks = len(self.mesh.triangles), np.zeros((self.mesh.elements, 3, 3))
-        blocks[:count] = (
-            self.mesh.triangles.overlaps() * ~self.mesh.triangles.is_covered[:, None, None]
-        )
-        blocks[count:, :2, :2] = self.basis.sinusoids.overlaps()[0]
-        rows, columns, places, weights = self.mesh.overlapping
-        values = (blocks * chosen[:, None, None]).ravel()[places] * weights
-        return csr_array((values, (rows, columns)), shape=2 * (self.mesh.unknowns,))
 
     def circuit(self, admittances: Complexes) -> Circuit:
         return Circuit(self.parts, self.mesh.geometry.network_ends, self._networks, admittances)

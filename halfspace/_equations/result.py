@@ -29,7 +29,7 @@ class Result:
 def driven(problem: Problem, factors: Factors) -> Result:
     """With every port at its stated value."""
     if len(problem.terminals) > FEW_TERMINALS and _is_driven_directly(problem):
-        voltages, means = stated_drive(problem.parts), problem.terminals.means
+        voltages, means = stated_drive(problem.parts), problem.terminals.means.matrix
         coefficients = factors.solve((voltages @ means)[None])[0]
         return Result(coefficients, voltages, means @ coefficients, None)
     voltages, currents = factors.circuit.driven
@@ -42,7 +42,7 @@ def of_coefficients(problem: Problem, factors: Factors, coefficients: Complexes)
     terminals = problem.terminals
     if _is_driven_directly(problem):
         return Result(
-            coefficients, stated_drive(problem.parts), terminals.means @ coefficients, None
+            coefficients, stated_drive(problem.parts), terminals.means.matrix @ coefficients, None
         )
     circuit = factors.circuit
     stated, currents = circuit.driven

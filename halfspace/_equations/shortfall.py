@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from .._kernels.fill.potentials import COUPLE, couples_times
 from .._mesh.discretisation import Discretisation
@@ -17,6 +16,7 @@ from .._mesh.operations import Operation, is_foremost, products_of
 from .._mesh.sheets.functions import details
 from .._support.arguments import Complexes, Floats
 from .._support.lazy import once_for_each
+from .._support.libraries import Sparse, sparse
 from .form import Form
 from .problem import Problem
 
@@ -39,8 +39,8 @@ class Shortfall(NamedTuple):
 class _Details(NamedTuple):
     currents: details.AtNodes
     # How much of each side's eddy is in each whole one, and the share of that one that it is.
-    eddies: csr_array
-    shares: csr_array
+    eddies: Sparse
+    shares: Sparse
     # ∫ f · g, as (triangle, bubbles or eddies, 3, 3).
     overlaps: Floats
 
@@ -53,9 +53,11 @@ def _details_of(mesh: Discretisation) -> _Details:
         triangles.connect(mesh.geometry.stack.conductors),
     )
     weights = pairs.weights * details.senses_of(triangles).ravel()[pairs.pieces]
-    eddies = csr_array((weights, pairs.pieces, pairs.first), (len(pairs), 3 * len(triangles)))
+    eddies = sparse.csr_array(
+        (weights, pairs.pieces, pairs.first), (len(pairs), 3 * len(triangles))
+    )
     eddies.sum_duplicates()
-    shares = csr_array(eddies.T.multiply(1 / abs(eddies).sum(axis=1)))
+    shares = sparse.csr_array(eddies.T.multiply(1 / abs(eddies).sum(axis=1)))
     both = np.stack([currents.bubbles, currents.eddies], axis=1).reshape(-1, 2, 3, 9)
     overlaps = both @ both.swapaxes(2, 3) * (3 / triangles.areas)[:, None, None, None]
     return _Details(currents, eddies, shares, overlaps)
@@ -153,7 +155,7 @@ class _Images:
         own = 3 * self.targets[:, None] + np.arange(3)
         whole[own] = found[:, 0].swapaxes(1, 2)
         for n, product in enumerate(self._products, 1):
-            found[:, n, ..., :3] = found[:, n, ..., :3] @ product.reflection.matrix
+            found[:, n, ..., :3] = found[:, n, ..., :3] @ product.motion.matrix
             whole[product.pieces[own]] = found[:, n].swapaxes(1, 2)
         return whole.reshape(count, 3, cases, 4).swapaxes(1, 2), couples
 

@@ -3,7 +3,7 @@
 from .._kernels.fill.assembly import Elements
 from .._mesh.basis import Basis
 from .._mesh.groups import Lanes
-from .._mesh.symmetry import Reflection
+from .._mesh.symmetry import Motion
 from .._support.arguments import Indices
 
 
@@ -15,7 +15,7 @@ def part(basis: Basis, chosen: Indices) -> Elements:
     return laid_out(basis, basis.mesh.lanes_of(basis.mesh.functions[chosen]))
 
 
-def laid_out(basis: Basis, lanes: Lanes, image: Reflection | None = None) -> Elements:
+def laid_out(basis: Basis, lanes: Lanes, image: Motion | None = None) -> Elements:
     """Any sums of the elements' own functions, or their images."""
     count, filled, functions = len(basis.triangles), lanes.elements, lanes.functions
     triangles = basis.triangles.corners[filled[filled < count]]

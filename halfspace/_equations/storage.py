@@ -6,10 +6,10 @@ The rest is room for its factors in single precision; see _kernels/algebra/packe
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from .._support import memory
 from .._support.arguments import Complexes
+from .._support.libraries import Sparse
 
 
 def zeros(size: int) -> Complexes:
@@ -17,8 +17,8 @@ def zeros(size: int) -> Complexes:
 
 
 def square(triangle: Complexes) -> Complexes:
-    lower = np.tril(triangle[:, :-1])
-    return lower + np.tril(lower, -1).T
+    lower = triangle[:, :-1]
+    return np.where(np.tri(len(lower), dtype=bool), lower, lower.T)
 
 
 class Entries(NamedTuple):
@@ -29,8 +29,8 @@ class Entries(NamedTuple):
     values: Complexes
 
     @staticmethod
-    def of(sparse: csr_array) -> "Entries":
-        found = sparse.tocoo()
+    def of(matrix: Sparse) -> "Entries":
+        found = matrix.tocoo()
         return Entries(found.row, found.col, found.data)
 
     def add_to(self, triangle: Complexes) -> None:

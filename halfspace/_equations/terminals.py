@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,10 +24,10 @@ def response_of(driven: Complexes, hybrid: Complexes, is_parallel: np.ndarray) -
 
     Both may have a first axis of frequency.
     """
-    admittances = hybrid
+    admittances: Complexes = hybrid
     if is_parallel.any():
         given, parallel = np.eye(len(is_parallel), dtype=complex), is_parallel[:, None]
-        drives: Complexes = np.linalg.inv(np.where(parallel, hybrid, given))
+        drives: Any = np.linalg.inv(np.where(parallel, hybrid, given))
         driven, admittances = (
             drives.swapaxes(-1, -2) @ driven,
             np.where(parallel, given, hybrid) @ drives,
@@ -35,7 +36,7 @@ def response_of(driven: Complexes, hybrid: Complexes, is_parallel: np.ndarray) -
 
 
 class Terminals:
-    """`means` is (terminal, unknown). On metal it takes a voltage to the equations, and their
+    """On metal, the matrix of `means` takes a voltage to the equations, and their
     solution to a current. A terminal that `is_parallel` takes a current, and gives a voltage."""
 
     def __init__(self, basis: Basis) -> None:
@@ -48,18 +49,18 @@ class Terminals:
         return len(self.is_parallel)
 
     def response(self, solve: Callable[[Complexes], Complexes]) -> Response:
-        driven = solve(self.means.toarray().astype(complex))
-        return response_of(driven, self.means @ driven.T, self.is_parallel)
+        driven = solve(self.means.dense().astype(complex))
+        return response_of(driven, self.means.matrix @ driven.T, self.is_parallel)
 
     def voltages(self, coefficients: Complexes, stated: Complexes) -> Complexes:
         """Those that the coefficients give, and elsewhere those that are stated."""
-        return np.where(self.is_parallel, self.means @ coefficients, stated)
+        return np.where(self.is_parallel, self.means.matrix @ coefficients, stated)
 
     def currents(
         self, coefficients: Complexes, voltages: Complexes, admittances: Complexes
     ) -> Complexes:
         """Those that the coefficients give, and elsewhere those that the voltages drive."""
-        return np.where(self.is_parallel, admittances @ voltages, self.means @ coefficients)
+        return np.where(self.is_parallel, admittances @ voltages, self.means.matrix @ coefficients)
 
     def induced(self, response: Response, sides: Complexes) -> Complexes:
         """The shorted terminals' currents, as (terminal, row), for rows of the right side.

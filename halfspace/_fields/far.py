@@ -94,7 +94,7 @@ class Radiator:
 
     def _summed(self, theta: Floats, phi: Floats) -> Complexes:
         first, *others = (
-            self._overlaps(view, view.plane_waves(theta), phi) * view.radiation
+            self._overlaps(view, view.plane_waves(theta, self.points[:, 2]), phi) * view.radiation
             for view in self._regions.views
         )
         return sum(others, first)
@@ -181,7 +181,8 @@ class Radiator:
         for view in self._regions.views:
             for mode in view.guided_waves():
                 ring = self._ring(float(mode[0].kappa[0]), self.busy_radius, 4)
-                overlaps = self._overlaps(view, [wave.all_round(len(ring)) for wave in mode], ring)
+                every = np.arange(len(ring))
+                overlaps = self._overlaps(view, [w.repeated(0 * every, every) for w in mode], ring)
                 total += float((np.abs(overlaps) ** 2).sum(axis=0).mean())
         return total * self._k0**2 * ETA0 / 8
 
@@ -205,7 +206,11 @@ def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Co
     for start, stop in _threads.ranges(len(theta), 8 * max(4000 // mesh.elements, 1)):
         count = stop - start
         tested = np.zeros((2, 3 * mesh.elements, count + -count % 8), complex)
-        waves = ((view, w) for view in regions.views for w in view.plane_waves(theta[start:stop]))
+        waves = (
+            (view, w)
+            for view in regions.views
+            for w in view.plane_waves(theta[start:stop], mesh.centres[:, 2])
+        )
         for view, wave in waves:
             azimuth = phi[start:stop][wave.directions]
             cos, sin = np.cos(azimuth), np.sin(azimuth)

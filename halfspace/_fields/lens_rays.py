@@ -13,11 +13,11 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from scipy import special
 
 from .._model.lens import Lens, centre_of, coats_of
 from .._support.arguments import Complexes, Floats
 from .._support.constants import C0, ETA0
+from .._support.libraries import special
 from .lens_coats import Coats, crossing, turning_points
 
 

@@ -35,11 +35,11 @@ class Wave:
         """As a magnetic current sees it."""
         return replace(self, scale=scale)
 
-    def all_round(self, count: int) -> "Wave":
-        """A single wave, repeated for that many azimuths."""
+    def repeated(self, which: Indices, directions: Indices) -> "Wave":
+        """Its directions numbered `which`, as those `directions`."""
         arrays = {name: getattr(self, name) for name in ("kappa", "q", "electric", "transverse")}
-        repeated = {name: values.repeat(count) for name, values in arrays.items()}
-        return replace(self, directions=np.arange(count), **repeated)
+        chosen = {name: values[which] for name, values in arrays.items()}
+        return replace(self, directions=directions, **chosen)
 
     def field(self) -> Complexes:
         """(θ- or φ-polarised, along u or φ or z, direction): E, or η₀H times the scale."""
@@ -77,15 +77,19 @@ def refractive_index(stack: Stack, theta: Floats) -> Floats:
     return np.sqrt(np.where(below, stack.eps[-1].real or 1, stack.eps[0].real or 1))
 
 
-def arriving(stack: Stack, theta: Floats) -> Iterator[Wave]:
-    """The waves in each layer, for 1 V/m from each direction (paper eqs. 15–22)."""
+def arriving(stack: Stack, theta: Floats, heights: Floats) -> Iterator[Wave]:
+    """The waves in the layers of those heights, for 1 V/m from each θ (paper eqs. 15–22)."""
     below = is_below(theta)
     for side, chosen in ((False, np.flatnonzero(~below)), (True, np.flatnonzero(below))):
         if chosen.size and stack.eps[-side] != CONDUCTOR:
-            yield from _from_side(stack, side, chosen, theta[chosen])
+            # A ring of azimuths has one θ, and many layers make each θ dear.
+            is_new = np.diff(theta[chosen], prepend=np.nan) != 0
+            again, layers = is_new.cumsum() - 1, set(stack.layers_at(heights).tolist())
+            for wave in _from_side(stack, side, theta[chosen][is_new], layers):
+                yield wave.repeated(again, chosen)
 
 
-def _from_side(stack: Stack, below: bool, chosen: Indices, theta: Floats) -> Iterator[Wave]:
+def _from_side(stack: Stack, below: bool, theta: Floats, layers: set[int]) -> Iterator[Wave]:
     """E_φ and H_φ are continuous, and reflect with (q − q′)/(q + q′), the latter with q/ε."""
     way = -1 if below else 1
     order = [n for n in range(len(stack.eps))[::way] if stack.eps[n] != CONDUCTOR]
@@ -112,10 +116,13 @@ def _from_side(stack: Stack, below: bool, chosen: Indices, theta: Floats) -> Ite
         reflected.append((own - other + (own + other) * back) / denominator)
         passed.append(2 * own / denominator)
     amplitude, origin = np.array([[1], [outer**0.5]]) * np.ones_like(q[0]), 0.0
+    every = np.arange(len(theta))
     for n, layer in enumerate(order):
-        yield Wave(seen, layer, chosen, kappa, way * q[n], origin, *amplitude)
+        if layer in layers:
+            yield Wave(seen, layer, every, kappa, way * q[n], origin, *amplitude)
         if np.isfinite(origin := faces[n]):
             amplitude = amplitude * across[n]
             back = amplitude * reflected[-1 - n]
-            yield Wave(seen, layer, chosen, kappa, -way * q[n], origin, *back)
+            if layer in layers:
+                yield Wave(seen, layer, every, kappa, -way * q[n], origin, *back)
             amplitude = amplitude * passed[-1 - n] if n < len(passed) else amplitude

@@ -45,9 +45,9 @@ class View:
         turn = 1j if self.current is Current.MAGNETIC else -1j
         return turn * self.surroundings.k0 * ETA0 / (4 * math.pi)
 
-    def plane_waves(self, theta: Floats) -> Iterator[Wave]:
-        """What the current couples to, for waves of 1 V/m that arrive from each θ."""
-        return map(self.coupled, plane_waves.arriving(self.surroundings.stack, theta))
+    def plane_waves(self, theta: Floats, heights: Floats) -> Iterator[Wave]:
+        """What the current at those heights couples to, for waves of 1 V/m from each θ."""
+        return map(self.coupled, plane_waves.arriving(self.surroundings.stack, theta, heights))
 
     def guided_waves(self) -> list[list[Wave]]:
         """The modes of a lossless stack."""

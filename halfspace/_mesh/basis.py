@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from .._model.stack import Stack
 from .._support.arguments import Complexes, Floats
 from .._support.constants import ETA0
+from .._support.libraries import Sparse, sparse
 from .discretisation import Discretisation
 from .elements import Samples
 from .geometry import SheetGap
 from .loops import small_bodies
+from .means import Means
 from .wires import error as wire_error
 from .wires.basis import Sinusoids
 from .wires.gaps import PlacedGap
@@ -84,7 +85,16 @@ class Basis:
         found = wire_error.errors(self.sinusoids, mesh.halves, pieces, eps, np.array(spared))
         return ETA0 / (4 * np.pi * self.stack.k0) * found
 
-    def gap_means(self, gaps: Sequence[PlacedGap | SheetGap]) -> csr_array:
+    def overlaps(self, chosen: np.ndarray) -> Sparse:
+        """What an ohm a square, or an ohm a metre, adds to the matrix on those elements."""
+        count, blocks = len(self.triangles), np.zeros((self.mesh.elements, 3, 3))
+        blocks[:count] = self.triangles.overlaps() * ~self.triangles.is_covered[:, None, None]
+        blocks[count:, :2, :2] = self.sinusoids.overlaps()[0]
+        rows, columns, places, weights = self.mesh.overlapping
+        values = (blocks * chosen[:, None, None]).ravel()[places] * weights
+        return sparse.csr_array((values, (rows, columns)), shape=2 * (self.mesh.unknowns,))
+
+    def gap_means(self, gaps: Sequence[PlacedGap | SheetGap]) -> Means:
         """Each function's mean over each gap: a volt's excitation, and the current's weight."""
         pieces = [np.empty(0, np.intp)]
         means: list[Floats] = [np.empty(0)]
@@ -104,4 +114,4 @@ class Basis:
         entries = np.arange(ends[-1]) + np.repeat(first[used] - ends[:-1], counts)
         values = weights[entries] * np.concatenate(means).repeat(counts)
         rows = ends[np.cumsum([len(where) for where in pieces])]
-        return csr_array((values, users[entries], rows), shape=(len(gaps), self.mesh.unknowns))
+        return Means(rows, users[entries], values, self.mesh.unknowns)

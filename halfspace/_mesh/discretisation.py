@@ -6,13 +6,13 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from .._kernels.mesh.search import curve_keys
 from .._support import memory
 from .._support.arguments import Complexes, Floats, Indices
 from .._support.errors import ModelError
 from .._support.lazy import cached_property
+from .._support.libraries import Sparse
 from . import guided
 from .functions import Functions
 from .geometry import Geometry
@@ -165,7 +165,7 @@ class Discretisation:
         return 3 * (len(self.triangles) + halves // 2) + (halves & 1)
 
     @cached_property
-    def by_piece(self) -> csr_array:
+    def by_piece(self) -> Sparse:
         """How much of each piece is in each function: (function, piece)."""
         return self.functions.matrix(self.elements)
 

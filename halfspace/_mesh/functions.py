@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from .._support.arguments import Complexes, Floats, Indices
+from .._support.libraries import Sparse, sparse
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Functions:
         np.add.at(pieces, self.pieces, entries)
         return pieces.reshape(-1, 3)
 
-    def matrix(self, elements: int) -> csr_array:
+    def matrix(self, elements: int) -> Sparse:
         """(function, piece)"""
         arrays = self.weights, self.pieces, self.first
-        return csr_array(arrays, shape=(len(self), 3 * elements), copy=True)
+        return sparse.csr_array(arrays, shape=(len(self), 3 * elements), copy=True)

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
 
 from .._kernels.mesh.search import groups
 from .._model.stack import Stack
 from .._support.arguments import Floats, Indices
 from .._support.lazy import once_for_each
+from .._support.libraries import sparse
 from .discretisation import Discretisation
 
 # A body is small below this many radians across.
@@ -107,10 +107,12 @@ def loops_of(mesh: Discretisation, small: np.ndarray) -> tuple[Indices, Floats]:
     outflow = np.ones((mesh.elements, 3))
     outflow[len(mesh.triangles) :] = -1, 1, 0
     pieces = np.arange(outflow.size)
-    charges = csc_array((mesh.by_piece @ csr_array((outflow.ravel(), (pieces, pieces // 3)))).T)
+    charges = sparse.csc_array(
+        (mesh.by_piece @ sparse.csr_array((outflow.ravel(), (pieces, pieces // 3)))).T
+    )
     loops = np.zeros((mesh.unknowns, len(closing)))
     loops[closing, np.arange(len(closing))] = 1
-    loops[tree] = -splu(csc_array(charges[:, tree][free])).solve(
+    loops[tree] = -splu(sparse.csc_array(charges[:, tree][free])).solve(
         charges[:, closing][free].toarray()
     )
     return closing, loops

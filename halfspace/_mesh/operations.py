@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from .._kernels.mesh.search import groups
 from .._support.arguments import Floats, Indices
 from .._support.lazy import once_for_each
+from .._support.libraries import Sparse, sparse
 from .discretisation import Discretisation
-from .symmetry import SLANT, Reflection, candidates, is_independent, matching
+from .symmetry import SLANT, Motion, candidates, is_independent, matching, turns
 
 # Values that differ by more than this share are not equal but for rounding.
 _EQUAL = 1e-7
@@ -17,18 +19,18 @@ _EQUAL = 1e-7
 
 @dataclass(frozen=True)
 class Operation:
-    reflection: Reflection
+    motion: Motion
     # The element that each becomes.
     elements: Indices
     # The piece that each becomes, and its sign.
     pieces: Indices
     signs: Floats
     # Each function's image, as a sum of functions.
-    functions: csr_array
+    functions: Sparse
 
     def then(self, other: "Operation") -> "Operation":
         return Operation(
-            self.reflection.then(other.reflection),
+            self.motion.then(other.motion),
             other.elements[self.elements],
             other.pieces[self.pieces],
             other.signs[self.pieces] * self.signs,
@@ -55,13 +57,29 @@ def symmetries_of(mesh: Discretisation) -> Symmetries:
     return Symmetries(mesh, upside_down=not mesh.geometry.stack.heights)
 
 
-def _operation(mesh: Discretisation, reflection: Reflection) -> Operation | None:
-    moved = _on_pieces(mesh, reflection)
+class Turn(NamedTuple):
+    """By a whole turn over `order`."""
+
+    order: int
+    operation: Operation
+
+
+@once_for_each
+def turn_of(mesh: Discretisation) -> Turn | None:
+    """The least that maps the elements onto themselves, if it is under a half."""
+    for order, motion in turns(mesh.centres, mesh.sizes):
+        if (operation := _operation(mesh, motion)) is not None:
+            return Turn(order, operation)
+    return None
+
+
+def _operation(mesh: Discretisation, motion: Motion) -> Operation | None:
+    moved = _on_pieces(mesh, motion)
     # One that moves next to nothing, as the mirror of a flat antenna's own plane, is no help.
     if moved is None or (moved[0] == np.arange(mesh.elements)).mean() > 0.5:
         return None
     functions = _on_functions(mesh, *moved[1:])
-    return None if functions is None else Operation(reflection, *moved, functions)
+    return None if functions is None else Operation(motion, *moved, functions)
 
 
 def keeps(image: Indices, values: Floats) -> bool:
@@ -69,20 +87,18 @@ def keeps(image: Indices, values: Floats) -> bool:
     return not (np.abs(values[image] - values) > _EQUAL * values).any()
 
 
-def _on_pieces(
-    mesh: Discretisation, reflection: Reflection
-) -> tuple[Indices, Indices, Floats] | None:
+def _on_pieces(mesh: Discretisation, motion: Motion) -> tuple[Indices, Indices, Floats] | None:
     """The image of each element, and of each of their own functions, with its sign."""
     count, segments = len(mesh.triangles), mesh.segments
     image, own = np.empty(mesh.elements, np.intp), np.full((mesh.elements, 3), 2)
     signs = np.ones((mesh.elements, 3))
     if count:
-        if (found := matching(reflection, mesh.triangles.corners, mesh.sizes[:count])) is None:
+        if (found := matching(motion, mesh.triangles.corners, mesh.sizes[:count])) is None:
             return None
         image[:count], own[:count] = found
     if len(segments):
         ends = np.stack([segments.start, segments.stop], axis=1)
-        if (found := matching(reflection, ends, segments.length)) is None:
+        if (found := matching(motion, ends, segments.length)) is None:
             return None
         if not keeps(found[0], segments.radius):
             return None
@@ -91,7 +107,7 @@ def _on_pieces(
     return image, (3 * image[:, None] + own).ravel(), signs.ravel()
 
 
-def _on_functions(mesh: Discretisation, pieces: Indices, signs: Floats) -> csr_array | None:
+def _on_functions(mesh: Discretisation, pieces: Indices, signs: Floats) -> Sparse | None:
     """A function of two pieces is read off the one that it shares with no other such function.
 
     A joint has no such piece, and must map onto a joint whole.
@@ -123,7 +139,15 @@ def _on_functions(mesh: Discretisation, pieces: Indices, signs: Floats) -> csr_a
         values = np.append(values, np.ones(len(joints)))
     if np.abs(np.bincount(rows, values * before[columns], size) - after).max() > 1e-6:
         return None
-    return csr_array((values, (rows, columns)), shape=(size, size))
+    return sparse.csr_array((values, (rows, columns)), shape=(size, size))
+
+
+def nodes_of(mesh: Discretisation) -> Indices:
+    """A number for each function, which is the same for those that mix at a junction."""
+    functions, count = mesh.functions, mesh.unknowns
+    pairs = np.flatnonzero(np.diff(functions.first) == 2)
+    pieces = functions.pieces[functions.first[pairs, None] + (0, 1)]
+    return groups(count + 3 * mesh.elements, pairs.repeat(2), count + pieces.ravel())[:count]
 
 
 def products_of(generators: list[Operation]) -> list[Operation]:
@@ -136,7 +160,7 @@ def products_of(generators: list[Operation]) -> list[Operation]:
 
 def is_foremost(mesh: Discretisation, products: list[Operation]) -> np.ndarray:
     """One element in each orbit, all on one side, so that few functions reach beyond them."""
-    offsets = mesh.centres - products[0].reflection.centre
+    offsets = mesh.centres - products[0].motion.centre
     rank = (offsets @ SLANT).argsort().argsort()
     return rank >= np.max([rank[product.elements] for product in products], axis=0)
 
@@ -144,8 +168,8 @@ def is_foremost(mesh: Discretisation, products: list[Operation]) -> np.ndarray:
 def generators(mesh: Discretisation, suits: Callable[[Operation], bool]) -> list[Operation]:
     """Operations that suit, commute, and are not products of one another."""
     of_mesh, found = symmetries_of(mesh), list[Operation]()
-    for n, reflection in enumerate(of_mesh.candidates):
-        if not is_independent(reflection, [known.reflection for known in found]):
+    for n, motion in enumerate(of_mesh.candidates):
+        if not is_independent(motion, [known.motion for known in found]):
             continue
         operation = of_mesh.operation(n)
         if (

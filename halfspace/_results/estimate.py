@@ -142,7 +142,7 @@ def _scattering(problem: Problem, cases: Cases) -> Complexes:
 def _share_metal(problem: Problem) -> np.ndarray:
     """Which ports are on the same piece as another."""
     means, mesh = problem.terminals.means, problem.mesh
-    pieces = pieces_of(mesh)[mesh.home[means.indices[means.indptr[: len(problem.parts.ports)]]]]
+    pieces = pieces_of(mesh)[mesh.home[means.functions[means.first[: len(problem.parts.ports)]]]]
     return np.bincount(pieces)[pieces] > 1
 
 
@@ -200,7 +200,12 @@ def _with_sheets(
 def _symmetrical(problem: Problem, found: Estimate) -> Estimate:
     """Each place is refined with its images, so that the finer mesh is as symmetric."""
     segments, sides, count = found.segments, found.sides.ravel(), len(found.sides)
-    for operation in generators_of(problem.mesh) if count else problem.symmetries:
+    mirrors = generators_of(problem.mesh) if count else [] if problem.turn else problem.symmetries
+    for operation in mirrors:
         segments = np.maximum(segments, segments[operation.elements[count:] - count])
         sides = np.maximum(sides, sides[operation.pieces[: 3 * count]])
+    if (turn := problem.turn) is not None:
+        for _ in range(turn.order - 1):
+            segments = np.maximum(segments, segments[turn.operation.elements[count:] - count])
+            sides = np.maximum(sides, sides[turn.operation.pieces[: 3 * count]])
     return replace(found, segments=segments, sides=sides.reshape(-1, 3))

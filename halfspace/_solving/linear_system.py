@@ -97,7 +97,7 @@ class LinearSystem:
 
         For slots it is I for an ampere, and times V it gives the ports' voltages.
         """
-        return self._problem.terminals.means.toarray()[: len(self._problem.parts.ports)]
+        return self._problem.terminals.means.dense()[: len(self._problem.parts.ports)]
 
     def plane_wave_vectors(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
         """V for waves of 1 V/m from (θ, φ), as (2, ..., unknown): θ-polarised, then φ-polarised."""

@@ -86,7 +86,7 @@ def projection(model: Model, basis: Floats, known: int, of: Solved | float) -> P
     factors = of.factors if isinstance(of, Solved) else Factors(problem, keeps=True)
     uneven, new = Uneven(model), basis[known:]
     smooth = factors.solver.projected(basis, new)
-    gaps = problem.terminals.means @ basis.T
+    gaps = problem.terminals.means.matrix @ basis.T
     spread = np.zeros((len(uneven.spread), *smooth.shape))
     if uneven.loads or uneven.spread:
         values, loads = (
@@ -94,7 +94,7 @@ def projection(model: Model, basis: Floats, known: int, of: Solved | float) -> P
             _loads_means(problem, uneven.loads) @ basis.T,
         )
         spread[:] = [
-            basis @ (problem.on_elements(chosen) @ new.T) for _, chosen in uneven.spread
+            basis @ (problem.basis.overlaps(chosen) @ new.T) for _, chosen in uneven.spread
         ] or 0
         smooth -= (loads.T * values[: len(loads)]) @ loads[:, known:]
         smooth -= np.tensordot(values[len(loads) :], spread, 1)
@@ -103,4 +103,4 @@ def projection(model: Model, basis: Floats, known: int, of: Solved | float) -> P
 
 
 def _loads_means(problem: Problem, loads: list[int]) -> Floats:
-    return problem.basis.gap_means([problem.mesh.geometry.loads[n] for n in loads]).toarray()
+    return problem.basis.gap_means([problem.mesh.geometry.loads[n] for n in loads]).dense()

@@ -87,9 +87,10 @@ def require_elements(count: float, what: str) -> None:
 
 
 def zeros(rows: int, columns: int) -> Complexes:
-    """Faults on small pages cost as much as the fill, and NumPy asks for huge ones from 4 MB."""
+    """On huge pages, since faults on small ones cost as much as the fill. But in a virtual machine
+    one fresh huge page can take longer than the whole of a small solve."""
     size = 16 * rows * columns
-    if size < _HUGE_PAGE // 8:
+    if size < _HUGE_PAGE:
         return np.zeros((rows, columns), complex)
     block = np.zeros(size + 2 * _HUGE_PAGE + 4096, np.uint8)
     first = -(block.ctypes.data + 4096) % _HUGE_PAGE + 4096

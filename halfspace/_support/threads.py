@@ -1,24 +1,25 @@
 """Running kernels on several cores, and keeping BLAS to one where more would only slow it."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
-import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find)
 from threadpoolctl import ThreadpoolController
 
 from . import arguments as check
-from . import progress
+from . import libraries, progress  # noqa: F401  (loads the BLAS that the controller must find)
 
 
 def count(threads: int | None = None) -> int:
     """The threads asked for, or else as many as BLAS may use, so one limit governs both."""
     if threads is not None:
         return check.count(threads, "threads")
-    return min((blas.allowed() for blas in _LIBRARIES), default=os.cpu_count() or 1)
+    return min((blas.allowed() for blas in _libraries()), default=os.cpu_count() or 1)
 
 
 def run(
@@ -125,17 +126,36 @@ def _openblas_setter(library: Any) -> Callable[[int], object] | None:
     return next((setter for setter in setters if setter is not None), None)
 
 
-_LIBRARIES = [_Blas(lib) for lib in ThreadpoolController().select(user_api="blas").lib_controllers]
+_KNOWN: dict[str, _Blas] = {}
+
+
+def _libraries() -> list[_Blas]:
+    """NumPy's, and SciPy's once that is loaded."""
+    return _loaded("scipy.linalg" in sys.modules)
+
+
+@cache
+def _loaded(with_scipy: bool) -> list[_Blas]:
+    for library in ThreadpoolController().select(user_api="blas").lib_controllers:
+        _KNOWN.setdefault(library.filepath, _Blas(library))
+    return list(_KNOWN.values())
+
+
+def _after_fork() -> None:
+    for blas in _KNOWN.values():
+        blas.after_fork()
+
+
+_libraries()
 if hasattr(os, "register_at_fork"):
-    for _blas in _LIBRARIES:
-        os.register_at_fork(after_in_child=_blas.after_fork)
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 @contextmanager
 def one_blas_thread(wanted: bool = True) -> Iterator[None]:
     lowered = []
     try:
-        for blas in _LIBRARIES if wanted else ():
+        for blas in _libraries() if wanted else ():
             blas.lower()
             lowered.append(blas)
         yield

@@ -5,9 +5,10 @@ import pytest
 from models import F0, dipole, spiral
 
 import halfspace as hs
-from halfspace._equations import factors
+from halfspace._equations import factors, problem
 from halfspace._equations.solvers import clusters, compressed
 from halfspace._equations.solvers.symmetric import SymmetricFactors
+from halfspace._equations.solvers.turned import TurnedFactors
 from halfspace._results.pattern import stage_of
 
 ARM = np.array([0.23, 0, 0])
@@ -191,3 +192,70 @@ def test_symmetry_keeps_a_small_loops_reactance_to_a_fraction_of_its_resistance(
     assert symmetries(solution)
     plain = 1 / (port @ np.linalg.solve(linear.matrix(), port))
     assert abs(solution.impedance - plain) < 1e-2 * plain.real
+
+
+def fins(count):
+    """Upright blades that meet along the axis, on a post."""
+    antenna, blade = hs.Antenna(), hs.Antenna()
+    blade.add_sheet([(0, 0, 0.1), (0.15, 0, 0.15), (0.2, 0, 0.3), (0, 0, 0.3)], sheet_impedance=1)
+    for n in range(count):
+        antenna += blade.rotated(360 * n / count)
+    antenna.add_wire([(0, 0, 0.02), (0, 0, 0.08)], radius=1e-3)
+    antenna.add_port((0, 0, 0.05))
+    return antenna
+
+
+def pinwheel(count):
+    one = dipole(0.4, segments=120).rotated(25).moved((0.5, 0, 0.2))
+    one.add_load(one.wires[0].mean(axis=0), 30j, gap=one.ports[0].width)
+    return sum((one.rotated(360 * n / count) for n in range(1, count)), one)
+
+
+TURNED = {
+    "radials": (lambda: radials(12), 12),
+    "an odd number of radials": (lambda: radials(9), 9),
+    "a pinwheel": (lambda: pinwheel(5), 5),
+    "a pinwheel with a half-turn": (lambda: pinwheel(6), 6),
+    "fins": (lambda: fins(5), 5),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*the mesh's error")
+@pytest.mark.parametrize("name", TURNED)
+def test_a_turn_is_found_and_changes_nothing(name):
+    build, order = TURNED[name]
+    linear = hs.LinearSystem(build(), SOIL, F0)
+    stage = stage_of(agrees(linear))
+    assert isinstance(stage.factors.solver, TurnedFactors)
+    assert stage.problem.turn.order == order
+    projects(stage.factors.solver, linear.matrix())
+
+
+def projects(solver, z, rtol=1e-4):
+    rows = np.random.default_rng(0).normal(size=(3, len(z)))
+    right = rows @ z @ rows[1:].T
+    assert np.abs(solver.projected(rows, rows[1:]) - right).max() < rtol * np.abs(right).max()
+
+
+@pytest.mark.filterwarnings("ignore:.*the mesh's error")
+@pytest.mark.parametrize(("method", "side"), [(None, 1e-3), (None, 1e-5), ("compressed", 1e-4)])
+def test_a_tiny_loop_leaves_the_quick_solvers_on(method, side, monkeypatch):
+    monkeypatch.setattr(clusters, "LEAF", 100)
+    antenna, corners = array(7, 8), side * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
+    antenna.add_wire(
+        np.c_[corners, [0] * 5] + np.array([1.8, 1.4, 0.3]),
+        radius=side / 100,
+        conductivity=1e7,
+        segments=8,
+    )
+    antenna.add_port((1.8, 1.4 - side, 0.3), gap=0)
+    f = np.linspace(0.9, 1, 13) * F0
+    found = hs.solve(antenna, SOIL, F0, method=method, refine=1)
+    swept = hs.sweep(antenna, SOIL, f, method=method, refine=1)
+    rest = stage_of(found).factors.solver._solver._rest
+    assert isinstance(rest, compressed.CompressedFactors if method else SymmetricFactors)
+    monkeypatch.setattr(problem, "_MOST_APART", 0)
+    whole, between = (hs.solve(antenna, SOIL, x, mesh=found.mesh).z for x in (F0, f[5]))
+    np.testing.assert_allclose(found.z, whole, rtol=2e-3)
+    np.testing.assert_allclose(found.z[2, 2].real, whole[2, 2].real, rtol=1e-4)
+    np.testing.assert_allclose(swept.z[5], between, rtol=3e-3)

@@ -11,8 +11,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack, lu_factor, lu_solve, solve_triangular
-from scipy.sparse import csr_array
 
 from ..._kernels.fill.assembly import Elements
 from ..._mesh.basis import Basis
@@ -20,6 +18,7 @@ from ..._support import memory, progress
 from ..._support.arguments import Complexes, Floats, Indices
 from ..._support.errors import ToleranceError
 from ..._support.lazy import cached_property
+from ..._support.libraries import Sparse, linalg
 from ..._support.threads import one_blas_thread, ranges
 from .. import space
 from ..form import Form
@@ -61,7 +60,7 @@ class _Step:
 class CompressedFactors:
     """It works on the matrix scaled to have a diagonal of size 1."""
 
-    def __init__(self, form: Form, basis: Basis, loads: csr_array | None, keeps: bool) -> None:
+    def __init__(self, form: Form, basis: Basis, loads: Sparse | None, keeps: bool) -> None:
         self._keeps = keeps
         self._form, self._basis, self._loads = form, basis, loads
         self._places = Places(basis.mesh)
@@ -103,8 +102,8 @@ class CompressedFactors:
 
     def _weighed(self, members: Indices, block: Complexes) -> Complexes:
         """An error in a coupling matters by how freely both functions take up current."""
-        factors, pivots, _ = lapack.cgetrf(block.astype(np.complex64), overwrite_a=True)
-        inverse = lapack.cgetri(factors, pivots, lwork=64 * len(block), overwrite_lu=True)[0]
+        factors, pivots, _ = linalg.lapack.cgetrf(block.astype(np.complex64), overwrite_a=True)
+        inverse = linalg.lapack.cgetri(factors, pivots, lwork=64 * len(block), overwrite_lu=True)[0]
         self._weights[members] = np.sqrt(np.fmin(np.maximum(np.abs(inverse.diagonal()), 1), 1e7))
         return block
 
@@ -151,8 +150,8 @@ class CompressedFactors:
         own, mixed = block[np.ix_(kept, kept)], block[np.ix_(kept, dropped)]
         coupling = mixed - own @ spread
         rest = block[np.ix_(dropped, dropped)] - spread.T @ mixed - coupling.T @ spread
-        factors = lu_factor(rest, overwrite_a=True, check_finite=False)
-        pull = lu_solve(factors, coupling.T, check_finite=False)
+        factors = linalg.lu_factor(rest, overwrite_a=True, check_finite=False)
+        pull = linalg.lu_solve(factors, coupling.T, check_finite=False)
         self._steps.append(_Step(members[kept], members[dropped], spread, factors, pull))
         self._stored += rest.size + 2 * spread.size
         own -= coupling @ pull
@@ -197,7 +196,7 @@ class CompressedFactors:
         for step in self._steps:
             rest = sides[step.rest] - step.spread.T @ sides[step.skeleton]
             sides[step.skeleton] -= step.pull.T @ rest
-            sides[step.rest] = lu_solve(step.factors, rest, check_finite=False)
+            sides[step.rest] = linalg.lu_solve(step.factors, rest, check_finite=False)
         sides[self._left] = self._top.solve(sides[self._left].T).T
         for step in reversed(self._steps):
             sides[step.rest] = rest = sides[step.rest] - step.pull @ sides[step.skeleton]
@@ -212,10 +211,10 @@ class CompressedFactors:
             amounts[step.skeleton] += step.spread @ amounts[step.rest]
             rest = amounts[step.rest] + step.pull @ amounts[step.skeleton]
             factors, pivots = step.factors
-            product = blas.ztrmm(
-                1, factors, blas.ztrmm(1, factors, rest[:, count:]), lower=1, diag=1
+            product = linalg.blas.ztrmm(
+                1, factors, linalg.blas.ztrmm(1, factors, rest[:, count:]), lower=1, diag=1
             )
-            total += lapack.zlaswp(rest[:, :count], pivots).T @ product
+            total += linalg.lapack.zlaswp(rest[:, :count], pivots).T @ product
         left = amounts[self._left].T
         return total + left[:count] @ self._top.times(left[count:]).T
 
@@ -295,14 +294,14 @@ def _interpolation(rows: Complexes, threshold: float) -> tuple[Indices, Indices,
     A pivoted Cholesky factorisation of AᴴA picks what a pivoted QR of A would, on BLAS 3. It sees
     only half the digits, so where more are needed it is run again on what is left.
     """
-    gram = blas.zherk(1.0, rows.T, lower=1)
+    gram = linalg.blas.zherk(1.0, rows.T, lower=1)
     least = max(threshold, 1e-6 * float(gram.diagonal().real.max()) ** 0.5)
-    factor, pivots, rank, _ = lapack.zpstrf(gram, tol=least**2, lower=1, overwrite_a=1)
+    factor, pivots, rank, _ = linalg.lapack.zpstrf(gram, tol=least**2, lower=1, overwrite_a=1)
     if not factor[0, 0].real > 0:
         return pivots[:1] - 1, pivots[1:] - 1, np.zeros((1, len(pivots) - 1), complex)
     rank = max(rank, 1)
     kept, dropped = pivots[:rank] - 1, pivots[rank:] - 1
-    spread = solve_triangular(
+    spread = linalg.solve_triangular(
         factor[:rank, :rank], factor[rank:, :rank].T, lower=True, trans="T", check_finite=False
     )
     if least == threshold or not len(dropped):

@@ -2,16 +2,23 @@
 
 import threading
 from collections.abc import Callable
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from ..._kernels.algebra import packed
 from ..._support import threads as _threads
 from ..._support.arguments import Complexes, Floats
 from ..._support.errors import ModelError
+from ..._support.libraries import when_needed
+from ..storage import square
 
-# The first three sizes are where the times were measured to cross.
+if TYPE_CHECKING:
+    from ..._kernels.algebra import packed as packed
+else:
+    packed = when_needed("halfspace._kernels.algebra.packed")
+
+# The first four sizes are where the times were measured to cross.
+_PACKED_FROM = 64
 # From this size, single precision with refinement is the quicker way to a double-precision answer.
 _SINGLE_FROM = 150
 # Refining more rows than this share of the unknowns costs more than double precision.
@@ -40,6 +47,32 @@ class Solver(Protocol):
         """tests Z sourcesᵀ, if it was made to keep Z or has not yet solved."""
 
 
+def factors_of(matrix: Complexes, threads: int, keeps: bool) -> Solver:
+    """Takes over an array that holds the matrix as `storage` does."""
+    is_small = len(matrix) < _PACKED_FROM
+    return _SmallMatrix(matrix) if is_small else DenseFactors(matrix, threads, keeps)
+
+
+class _SmallMatrix:
+    """NumPy solves it anew each time, so a small model needs no SciPy."""
+
+    def __init__(self, matrix: Complexes) -> None:
+        self._matrix, self._weights = square(matrix), weights_of(matrix.diagonal())
+        self.resistances, self.condition = np.abs(matrix.diagonal().real), 1.0
+
+    def solve(self, rows: Complexes) -> Complexes:
+        sides = np.concatenate([probe_for(self._weights), rows])
+        try:
+            solutions: Complexes = np.linalg.solve(self._matrix, sides.T).T
+        except np.linalg.LinAlgError:
+            raise _singular() from None
+        self.condition = condition_of(solutions[0], self._weights)
+        return solutions[1:].copy()
+
+    def projected(self, tests: Floats, sources: Floats) -> Complexes:
+        return real_times(tests, self._matrix @ sources.T)
+
+
 class DenseFactors:
     """Takes over an array that holds the matrix as `storage` does. It `keeps` a copy, if asked to,
     when it has to overwrite that."""
@@ -50,13 +83,11 @@ class DenseFactors:
         self._size = size = len(matrix)
         self._serial = threads == 1 or size < _THREADED_FROM
         self._pivots = np.empty(size, np.intc)
-        self._weights = np.sqrt(np.abs(matrix.diagonal()))
+        self._weights = weights_of(matrix.diagonal())
         self.resistances = np.abs(matrix.diagonal().real)
         self._lock = threading.Lock()
         # An estimate, made only in double precision; refinement cannot converge where it is large.
         self.condition = 1.0
-        if not (np.isfinite(self._weights).all() and self._weights.all()):
-            raise _singular()
         # Z is overwritten once its double-precision factors are begun.
         self._single = self._double = self._spoiled = False
 
@@ -71,12 +102,8 @@ class DenseFactors:
         self._plain = self._matrix.copy() if self._keeps else self._matrix[:0]
         if not self._factor(lambda: packed.factor_double(self._matrix, self._pivots)):
             raise _singular()
-        probe = (self._weights * np.sin(np.arange(1.0, self._size + 1) ** 2)).astype(complex)[None]
-        packed.solve_double(self._matrix, self._pivots, probe)
-        self.condition = float(np.abs(probe * self._weights).max())
-        if not self.condition < _SINGULAR:
-            raise _singular()
-        self._double = True
+        packed.solve_double(self._matrix, self._pivots, probe := probe_for(self._weights))
+        self.condition, self._double = condition_of(probe, self._weights), True
 
     def solve(self, rows: Complexes) -> Complexes:
         """The solution for each row."""
@@ -123,6 +150,23 @@ class DenseFactors:
             last = change
             residuals = rows - packed.multiply(self._matrix, solutions)
         return None
+
+
+def weights_of(diagonal: Complexes) -> Floats:
+    weights = np.sqrt(np.abs(diagonal))
+    if not (np.isfinite(weights).all() and weights.all()):
+        raise _singular()
+    return weights
+
+
+def probe_for(weights: Floats) -> Complexes:
+    return (weights * np.sin(np.arange(1.0, len(weights) + 1) ** 2)).astype(complex)[None]
+
+
+def condition_of(solved_probe: Complexes, weights: Floats) -> float:
+    if not (condition := float(np.abs(solved_probe * weights).max())) < _SINGULAR:
+        raise _singular()
+    return condition
 
 
 def real_times(real: np.ndarray, values: Complexes) -> Complexes:

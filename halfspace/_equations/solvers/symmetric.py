@@ -5,44 +5,44 @@ even or odd under each. Those parts do not couple, and each has a symmetric matr
 """
 
 import threading
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from ..._kernels.algebra import packed
-from ..._kernels.mesh.search import groups
 from ..._mesh import operations
 from ..._mesh.basis import Basis
 from ..._mesh.discretisation import Discretisation
 from ..._mesh.functions import Functions
 from ..._mesh.operations import Operation, is_foremost, products_of
 from ..._support.arguments import Complexes, Floats, Indices
+from ..._support.libraries import Sparse, sparse
 from .. import space
 from ..form import Form
 from ..storage import Entries
-from .dense import DenseFactors
+from .dense import DenseFactors, packed
 
 
-def generators(basis: Basis, loads: csr_array | None) -> list[Operation]:
-    """Operations that commute, and leave the elements and all their loads as they are."""
+def generators(basis: Basis, loads: Sparse | None) -> list[Operation]:
+    """Operations that commute, and suit."""
+    return operations.generators(basis.mesh, partial(suits, basis, loads))
+
+
+def suits(basis: Basis, loads: Sparse | None, operation: Operation) -> bool:
+    """Whether it leaves the sinusoids and all the loads as they are."""
     count = len(basis.triangles)
-    return operations.generators(
-        basis.mesh,
-        lambda operation: (
-            operations.keeps(operation.elements[count:] - count, basis.sinusoids.k)
-            and _keeps(operation.functions, loads)
-        ),
-    )
+    images = operation.elements[count:] - count
+    return operations.keeps(images, basis.sinusoids.k) and _keeps(operation, loads)
 
 
-def _keeps(functions: csr_array, loads: csr_array | None) -> bool:
+def _keeps(operation: Operation, loads: Sparse | None) -> bool:
     if loads is None:
         return True
-    difference = abs(functions @ loads @ functions.T - loads) - 1e-6 * abs(loads)
+    functions, slack = operation.functions, 100 * operation.motion.same
+    difference = abs(functions @ loads @ functions.T - loads) - slack * abs(loads)
     sizes = np.sqrt(np.abs(loads.diagonal()))
     entries = difference.tocoo()
-    return bool((entries.data <= 1e-9 * sizes[entries.row] * sizes[entries.col]).all())
+    return bool((entries.data <= 1e-3 * slack * sizes[entries.row] * sizes[entries.col]).all())
 
 
 class SymmetricFactors:
@@ -57,7 +57,7 @@ class SymmetricFactors:
         self,
         form: Form,
         basis: Basis,
-        loads: csr_array | None,
+        loads: Sparse | None,
         generators: list[Operation],
         keeps: bool,
     ) -> None:
@@ -72,14 +72,12 @@ class SymmetricFactors:
         self._places = first[self._owners]
         is_first = self._places == np.arange(len(owners))
         arrays = np.ones(len(first)), chosen[owners[is_first]], np.append(0, is_first.cumsum())
-        picked = csr_array(arrays, shape=(len(owners), mesh.unknowns))
+        picked = sparse.csr_array(arrays, shape=(len(owners), mesh.unknowns))
         self._parts = [picked, *(picked @ product.functions for product in products)]
         lanes = mesh.lanes_of(fragments)
         tests = space.laid_out(basis, lanes)
         blocks = [form.symmetric(tests)]
-        blocks += [
-            form.symmetric(tests, space.laid_out(basis, lanes, p.reflection)) for p in products
-        ]
+        blocks += [form.symmetric(tests, space.laid_out(basis, lanes, p.motion)) for p in products]
         self.resistances = np.full(mesh.unknowns, np.median(np.abs(blocks[0].diagonal().real)))
         # A Hadamard transform gives the sums with every pattern of signs.
         for bit in (1 << n for n in range(len(generators))):
@@ -99,7 +97,7 @@ class SymmetricFactors:
             return
         signs = np.array([(-1.0) ** (part & label).bit_count() for label in range(8)])
         places, place = np.unique(self._places[mixed], return_inverse=True)
-        sums = csr_array((signs[self._labels[mixed]], (place, np.arange(len(mixed)))))
+        sums = sparse.csr_array((signs[self._labels[mixed]], (place, np.arange(len(mixed)))))
         rows: np.ndarray = block[mixed, :-1] + block[:, mixed].T
         rows[np.arange(len(mixed)), mixed] /= 2
         rows = sums @ rows
@@ -154,17 +152,16 @@ class SymmetricFactors:
 
             live = self._parts[n].multiply(self._live[n][:, None]).tocsr()
             idle = np.flatnonzero(~self._live[n])
-            gram = live @ live.T + csr_array((np.ones(len(idle)), (idle, idle)), 2 * (len(sums),))
+            gram = live @ live.T + sparse.csr_array(
+                (np.ones(len(idle)), (idle, idle)), 2 * (len(sums),)
+            )
             self._grams[n] = splu(gram.tocsc())
         return np.asarray(self._grams[n].solve(sums))
 
 
 def _representatives(mesh: Discretisation, products: list[Operation]) -> tuple[Indices, Indices]:
-    """The functions at one node in each orbit, and their nodes. Functions at a junction mix."""
-    functions, count = mesh.functions, mesh.unknowns
-    pairs = np.flatnonzero(np.diff(functions.first) == 2)
-    pieces = functions.pieces[functions.first[pairs, None] + (0, 1)]
-    node = groups(count + 3 * mesh.elements, pairs.repeat(2), count + pieces.ravel())[:count]
+    """The functions at one node in each orbit, and their nodes."""
+    functions, count, node = mesh.functions, mesh.unknowns, operations.nodes_of(mesh)
     foremost = is_foremost(mesh, products)[functions.pieces // 3]
     inside = np.bincount(node, np.add.reduceat(1.0 * foremost, functions.first[:-1]), count)
     score = inside[node] * count - node
@@ -200,7 +197,7 @@ def _fragments(
     return fragments[ordered], keys[ordered] // order, keys[ordered] % order
 
 
-def _independent(part: csr_array, nodes: Indices) -> np.ndarray:
+def _independent(part: Sparse, nodes: Indices) -> np.ndarray:
     """Which rows are not zero, nor sums of others at the same node."""
     counts = np.diff(part.indptr)
     live = np.bincount(np.arange(len(nodes)).repeat(counts), part.data**2, len(nodes)) > 0.5

@@ -5,7 +5,6 @@ rise by no more than 12 across a vector.
 """
 
 import numpy as np
-from scipy.special import jv
 
 from libc.math cimport M_PI, M_SQRT1_2, sqrt
 
@@ -24,6 +23,15 @@ cdef double chebyshev[2][RANGES][MOST_TERMS]
 cdef double asymptotic[2][ASYMPTOTIC_TERMS]
 
 
+cdef by_order(double x):
+    """Jₙ(x) by Miller's recurrence (DLMF 10.74), which spares a small deck the load of SciPy."""
+    values = np.zeros(2 * MOST_TERMS + 2)
+    values[2 * MOST_TERMS] = 1
+    for n in range(2 * MOST_TERMS, 0, -1):
+        values[n - 1] = 2 * n / x * values[n] - values[n + 1]
+    return values[:MOST_TERMS + 1] / (2 * values[::2].sum() - values[0])
+
+
 cdef void tabulate_coefficients():
     """J₀(ct) = Σ εₙ (−1)ⁿ Jₙ(c/2)² Tₙ(2t² − 1) (DLMF 10.23), and Hankel's series (DLMF 10.17)."""
     cdef int r, n, order
@@ -32,8 +40,13 @@ cdef void tabulate_coefficients():
     range_terms[:] = [13, 21, MOST_TERMS]
     degrees = np.arange(MOST_TERMS + 1)
     for r in range(RANGES):
-        j0 = np.where(degrees, 2, 1) * (-1.0) ** degrees * jv(degrees, range_end[r] / 2) ** 2
-        j1_over_x = np.polynomial.chebyshev.chebder(j0) * -4 / range_end[r] ** 2
+        j0 = np.where(degrees, 2, 1) * (-1.0) ** degrees * by_order(range_end[r] / 2) ** 2
+        # The derivative of a Chebyshev series.
+        j1_over_x = np.zeros(MOST_TERMS + 2)
+        for n in range(MOST_TERMS, 0, -1):
+            j1_over_x[n - 1] = j1_over_x[n + 1] + 2 * n * j0[n]
+        j1_over_x[0] /= 2
+        j1_over_x *= -4 / range_end[r] ** 2
         for n in range(MOST_TERMS):
             chebyshev[0][r][n] = j0[n]
             chebyshev[1][r][n] = j1_over_x[n]

@@ -1,7 +1,7 @@
 """Building a table's cells: halve each box until a Chebyshev polynomial fits it."""
 
 from cpython.pythread cimport WAIT_LOCK, PyThread_acquire_lock, PyThread_release_lock
-from libc.math cimport INFINITY, M_PI, acos, cos, hypot, log, pow, sqrt
+from libc.math cimport INFINITY, M_PI, acos, cos, fabs, hypot, log, pow, sqrt
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
@@ -18,6 +18,8 @@ cdef extern from "<complex.h>" nogil:
 cdef enum:
     N = 12  # MOST_SAMPLES
 
+# The refractive index of water.
+cdef double DENSEST = 9
 cdef size_t MOST_BYTES = 2 << 30
 cdef double chebyshev_node[N]
 cdef double samples_to_chebyshev[N][N]
@@ -81,7 +83,7 @@ cdef double weight_of(const Tree* tree, const lanes* term, const double* allowed
     cdef double real, weight = 0
     cdef int k
     for k in range(tree.wanted):
-        real = z[2 * k] * tree.strictness
+        real = z[2 * k] * allowed[6 + k]
         weight = larger(weight, sqrt(real * real + z[2 * k + 1] * z[2 * k + 1]) / allowed[k])
     return weight
 
@@ -142,9 +144,10 @@ cdef bint sample(const Tree* tree, const Cell* cell, Grid* grid, lanes* values,
     """R times the integrals at the cell's nodes, and the error that each may have.
 
     allowed[0:3] forgive the samples' rounding. allowed[3:6] are for steps that add none.
+    Six places on from each is the share of it that a real part's error counts for.
     """
     cdef double noise[3]
-    cdef double least, most
+    cdef double least, most, lossy, phase
     cdef int axis, i, j, k, n = 0
     for axis in range(3):
         for i in range(grid.size[axis]):
@@ -160,14 +163,20 @@ cdef bint sample(const Tree* tree, const Cell* cell, Grid* grid, lanes* values,
                     add_waves(tree, grid.at[0][i], grid.at[1][j], grid.at[2][k],
                               <double*>&values[n])
                 n += 1
+    phase = DENSEST * tree.integrals.k0 * hypot(grid.at[0][N - 1], grid.at[1][0] + grid.at[2][0])
     for k in range(3):
         if tree.with_waves:
             noise[k] += 1e-15 * (1 + tree.integrals.k0 * grid.at[0][N - 1])
-        least, most = INFINITY, 0
+        least, most, lossy = INFINITY, 0, INFINITY
         for i in range(n):
             least = smaller(least, magnitude(&values[i], k))
             most = larger(most, magnitude(&values[i], k))
-        allowed[3 + k] = tree.rtol * larger(least, 0.01 * most) + 0.1 * noise[k] + 1e-100
+            lossy = smaller(lossy, fabs((<double*>&values[i])[2 * k + 1]))
+        # An imaginary part beyond the phase's is loss, which hides the radiation.
+        lossy = larger(lossy / (most + 1e-300) - phase, tree.strictness)
+        allowed[6 + k] = allowed[9 + k] = lossy
+        allowed[3 + k] = (tree.rtol * (lossy / tree.strictness) * larger(least, 0.01 * most)
+                          + 0.1 * noise[k] + 1e-100)
         allowed[k] = allowed[3 + k] + 8 * noise[k]
     return True
 
@@ -346,7 +355,7 @@ cdef Failure keep_plane(Tree* tree, Cell* cell, const lanes* chebyshev,
 cdef Failure fit(Tree* tree, Cell* cell) noexcept nogil:
     """Give the cell its polynomial, or set the axis along which it must be split."""
     cdef Grid grid
-    cdef double allowed[6]
+    cdef double allowed[12]
     cdef double weight[N * N * N]
     cdef int axis, n, count = 1
     cdef Failure failure = NONE

@@ -292,7 +292,9 @@ cdef class Table:
         for axis in range(3):
             tree.bins[axis] = 1 << (12 // axes) if tree.width[axis] > 0 else 1
         tree.is_line = axes == 1 and tree.width[0] > 0
-        if busy and axes == 2 and tree.width[0] > 0 and tree.rtol >= 1e-9:
+        # Close to a good conductor an imaginary part is far from smooth.
+        mild = abs(tree.integrals.eps[0]) + abs(tree.integrals.eps[1]) < 100
+        if busy and axes == 2 and tree.width[0] > 0 and (rtol if mild else tree.rtol) >= 1e-9:
             tree.plane_axis = 1 if tree.width[1] > 0 else 2
             tree.bins[0], tree.bins[tree.plane_axis] = 256, 16
         tree.is_paired = tree.is_line and wanted == 2 and not integrate_every_point

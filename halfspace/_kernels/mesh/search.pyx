@@ -159,3 +159,65 @@ def curve_keys(const double[:, :] points):
             cell = (cell | cell << 4) & 0x10C30C30C30C30C3ULL
             out[n] |= ((cell | cell << 2) & 0x1249249249249249ULL) << axis
     return keys
+
+
+cdef class Grown:
+    """The least of some sizes, each grown by a share of the distance from its place."""
+
+    # For each node of a binary tree: its box, and the least size in it.
+    cdef double[:, ::1] tree
+    cdef Py_ssize_t leaves
+    cdef double growth
+
+    def __cinit__(self, places, sizes, double growth):
+        cdef Py_ssize_t node, count = len(places)
+        cdef int axis
+        cdef double a, b
+        self.leaves, self.growth = 2, growth
+        while self.leaves < count:
+            self.leaves *= 2
+        order, nodes = curve_keys(places).argsort(), np.zeros((2 * self.leaves, 7))
+        nodes[:, :3] = nodes[:, 6] = np.inf
+        nodes[:, 3:6] = -np.inf
+        own = np.zeros((count, 3))
+        own[:, :places.shape[1]] = places[order]
+        nodes[self.leaves:self.leaves + count] = np.column_stack([own, own, sizes[order]])
+        self.tree = nodes
+        for node in range(self.leaves - 1, 0, -1):
+            for axis in range(7):
+                a, b = self.tree[2 * node, axis], self.tree[2 * node + 1, axis]
+                self.tree[node, axis] = larger(a, b) if 3 <= axis < 6 else smaller(a, b)
+
+    cdef double bound(self, Py_ssize_t node, const double* point) noexcept nogil:
+        cdef double gap, square = 0
+        cdef int axis
+        for axis in range(3):
+            gap = larger(larger(self.tree[node, axis] - point[axis],
+                                point[axis] - self.tree[node, 3 + axis]), 0)
+            square += gap * gap
+        return self.tree[node, 6] + self.growth * sqrt(square)
+
+    cdef double least(self, Py_ssize_t node, const double* point, double best) noexcept nogil:
+        cdef double first = self.bound(2 * node, point), second = self.bound(2 * node + 1, point)
+        cdef int side = second < first
+        if 2 * node >= self.leaves:
+            return smaller(best, smaller(first, second))
+        if smaller(first, second) < best:
+            best = self.least(2 * node + side, point, best)
+        if larger(first, second) < best:
+            best = self.least(2 * node + 1 - side, point, best)
+        return best
+
+    def at(self, const double[:, :] points, const double[:] limits):
+        """But no more than the limits."""
+        found = np.empty(points.shape[0])
+        cdef double[::1] out = found
+        cdef double point[3]
+        cdef Py_ssize_t n, axis
+        point[:] = [0, 0, 0]
+        with nogil:
+            for n in range(points.shape[0]):
+                for axis in range(points.shape[1]):
+                    point[axis] = points[n, axis]
+                out[n] = self.least(1, point, limits[n])
+        return found

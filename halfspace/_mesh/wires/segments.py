@@ -54,14 +54,16 @@ def _share_between_images(
         return
     ends = as_array([p for route in routes for p in (route.points[0], route.points[-1])])
     ends, lengths = ends.reshape(-1, 2, 3), np.array([route.length for route in routes])
-    generators: list[symmetry.Reflection] = []
-    for reflection in symmetry.candidates(ends.mean(axis=1), lengths, not stack.heights):
-        found = symmetry.is_independent(reflection, generators) and symmetry.matching(
-            reflection, ends, lengths
+    for loop in np.flatnonzero((ends[:, 0] == ends[:, 1]).all(axis=1)):
+        ends[loop] = as_array(routes[loop].points[1:]).mean(axis=0)
+    generators: list[symmetry.Motion] = []
+    for motion in symmetry.candidates(ends.mean(axis=1), lengths, not stack.heights):
+        found = symmetry.is_independent(motion, generators) and symmetry.matching(
+            motion, ends, lengths
         )
         if not found:
             continue
-        generators.append(reflection)
+        generators.append(motion)
         for wire in list(fed):
             other, length = int(found[0][wire]), routes[wire].length
             if abs(routes[other].length - length) < 1e-9 * length:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..._equations.factors import Factors
 from ..._equations.problem import Problem
@@ -16,6 +15,7 @@ from ..._support import threads as _threads
 from ..._support.arguments import Complexes, Floats, Indices
 from ..._support.constants import ETA0
 from ..._support.lazy import cached_property
+from ..._support.libraries import Sparse, sparse
 from .._model.antenna import DeckAntenna
 from .._model.requests import PlaneWave
 
@@ -138,7 +138,7 @@ class Waves:
         return by_theta * self._wave.e_theta + by_phi * self._wave.e_phi
 
     @cached_property
-    def _centres(self) -> csr_array:
+    def _centres(self) -> Sparse:
         """The sparse matrix from the unknowns to the currents at the deck's segments' centres."""
         model, mesh, k = self._model, self._problem.mesh, self._problem.basis.sinusoids.k
         rows, halves, values = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)], [np.zeros(0)]
@@ -151,7 +151,7 @@ class Waves:
                 values.append(np.sin(phase * part) / np.sin(phase))
         places = np.concatenate(rows), mesh.piece_of(np.concatenate(halves))
         shape = model.structure.size, mesh.by_piece.shape[1]
-        by_piece = csr_array((np.concatenate(values), places), shape)
+        by_piece = sparse.csr_array((np.concatenate(values), places), shape)
         return by_piece @ mesh.by_piece.T
 
     def _blocks(self) -> Iterator[tuple[Indices, Complexes, Complexes | None]]:

@@ -54,13 +54,15 @@ def add_shadows(panels: Sequence[Panel], cell: float) -> None:
 
     The charge under it changes over about that distance.
     """
-    for panel in panels:
-        for other, distance in _facing(panel, panels):
+    for panel, others in zip(panels, neighbours(panels, cell), strict=True):
+        for other, distance in _facing(panel, others):
             offset = 0.6137 * distance
             if offset < 0.25 * cell:
                 shadow = shapely.transform(other.outline.metal, partial(_seen_from, panel, other))
+                aside = shapely.distance(shadow, panel.outline.metal)
             while offset < 0.25 * cell:
-                _add_rims(panel, shapely.buffer(shadow, (-offset, offset), **_MITRED), offset)
+                if aside < 2.137 * offset:
+                    _add_rims(panel, shapely.buffer(shadow, (-offset, offset), **_MITRED), offset)
                 offset *= 4
 
 
@@ -101,6 +103,16 @@ def _add_rims(panel: Panel, shapes: planar.Shapes, offset: float) -> None:
     if len(edges) and not inner.is_empty:
         lines = planar.clipped(edges, inner, panel.tolerance)[0]
         panel.lines.append((panel.placed(lines), LineKind.GUIDE))
+
+
+def neighbours(panels: Sequence[Panel], reach: float) -> list[list[Panel]]:
+    """For each, those that may come so close to it."""
+    corners = [panel.placed(shapely.get_coordinates(panel.shapes)) for panel in panels]
+    boxes = np.reshape([(each.min(axis=0), each.max(axis=0)) for each in corners], (-1, 2, 3))
+    found: list[list[Panel]] = [[] for _ in panels]
+    for i, j in sorted(zip(*search.candidates(boxes, boxes, reach), strict=True)):
+        found[i].append(panels[j])
+    return found
 
 
 def _facing(panel: Panel, panels: Sequence[Panel]) -> Iterator[tuple[Panel, float]]:

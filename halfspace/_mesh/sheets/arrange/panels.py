@@ -153,12 +153,15 @@ def panels_of(
     panels: list[Panel] = []
     areas = {number: area_vector(rings[0]) for number, rings in polygons.items()}
     homes: dict[int, Panel] = {}
+    planes = np.empty((len(polygons), 4))
     # The largest sheet fixes its plane best. Rounding the sizes keeps equal ones in order.
     for number in sorted(polygons, key=lambda n: -round(math.log(norm(areas[n])) + 0.137)):
         ring = polygons[number][0]
-        home = next((p for p in panels if np.abs(p.height(ring)).max() <= tolerance), None)
-        if home is None:
+        near = np.flatnonzero(np.abs(planes[: len(panels)] @ (*ring[0], 1)) <= 2 * tolerance)
+        fitting = (panels[n] for n in near if np.abs(panels[n].height(ring)).max() <= tolerance)
+        if (home := next(fitting, None)) is None:
             home = Panel(len(panels), ring.mean(axis=0), _axes(ring, areas[number]), tolerance)
+            planes[len(panels)] = *home.axes[2], -home.axes[2] @ home.origin
             panels.append(home)
         homes[number] = home
     for number, rings in polygons.items():

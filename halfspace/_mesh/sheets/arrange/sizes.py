@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...._kernels.mesh.search import Grown
 from ...._support.arguments import Floats
 from .. import search
-from ..search import norm
 
 # Cells grow by this share of the distance from a feature.
 GROWTH = 0.4
 # And by this share, from a sheet that has smaller ones.
 _STEEP = 1.137
-_BLOCK = 256
 
 
 @dataclass(frozen=True)
@@ -25,19 +24,6 @@ class Features:
     size: float | Floats
     least: float = 0.0
     most: float = 1.0
-
-
-def graded(points: Floats, sources: Floats, sizes: Floats, limit: Floats) -> Floats:
-    """The least of `limit` and of each source's size, grown over its distance."""
-    result = limit.copy()
-    for start in range(0, len(points) if len(sources) else 0, _BLOCK):
-        block, best = points[start : start + _BLOCK], result[start : start + _BLOCK]
-        outside = sources - sources.clip(block.min(axis=0), block.max(axis=0))
-        near = sizes + GROWTH * norm(outside) < best.max()
-        squares = sum((a[:, None] - b) ** 2 for a, b in zip(block.T, sources[near].T, strict=True))
-        grown = sizes[near] + GROWTH * np.sqrt(squares)
-        np.minimum(best, grown.min(axis=1, initial=np.inf), out=best)
-    return result
 
 
 class Cells(NamedTuple):
@@ -69,7 +55,7 @@ class Sizes:
         self.refine, self._heights, self._by_wave = refine, heights, by_wave
         self._stated, self._largest = stated, largest
         caps = np.minimum(self._by_wave, largest)
-        self._caps = graded(heights[:, None], heights[:, None], caps, caps)
+        self._caps = Grown(heights[:, None], caps, GROWTH).at(heights[:, None], caps)
         points, sizes = [np.empty((0, 3))], [np.empty(0)]
         for feature in features:
             cap = self.cap(feature.points)
@@ -77,7 +63,7 @@ class Sizes:
             size = np.maximum(size, smallest * refine)
             points.append(feature.points[size < cap])
             sizes.append(size[size < cap])
-        self._points, self._sizes = np.concatenate(points), np.concatenate(sizes)
+        self._grown = Grown(np.concatenate(points), np.concatenate(sizes), GROWTH)
 
     def by_wave(self, z: Floats) -> Floats:
         """The largest cell for the wavelength alone."""
@@ -95,4 +81,4 @@ class Sizes:
         return found.reshape(usual.shape)
 
     def __call__(self, points: Floats) -> Floats:
-        return graded(points, self._points, self._sizes, self.cap(points)) / self.refine
+        return self._grown.at(points, self.cap(points)) / self.refine

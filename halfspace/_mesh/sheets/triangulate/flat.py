@@ -7,13 +7,14 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from ...._kernels.mesh.search import Grown
 from ...._support.arguments import Floats, Indices
 from .. import search
 from ..arrange import planar
 from ..arrange.outline import LineKind, Outline
 from ..arrange.panels import Panel
 from ..arrange.patchwork import Patchwork
-from ..arrange.sizes import GROWTH, Sizes, graded
+from ..arrange.sizes import GROWTH, Sizes
 from ..search import Mask, cross2, norm
 
 # The thresholds here are odd numbers, so that round dimensions never tie with them.
@@ -131,9 +132,10 @@ def _inner_points(
     spacing = np.zeros(len(points))
     np.maximum.at(spacing, edges, lengths[:, None])
     crowded = (spacing > 0) & (spacing < 0.5713 * size(points))
+    grown = Grown(points[crowded], spacing[crowded], GROWTH)
 
     def local(places: Floats) -> Floats:
-        return graded(places, points[crowded], spacing[crowded], size(places))
+        return grown.at(places, size(places))
 
     step = cap * 2.0 ** math.ceil(math.log2(2.137 * norm(points).max() / cap))
     cells, found, wanted = np.zeros((1, 2), np.intp), [np.zeros((1, 2))], [local(np.zeros((1, 2)))]

@@ -241,12 +241,13 @@ class _Mesher:
         # A rank that each of a panel's symmetries keeps.
         rim, largest = ends[free], sizes(ends[free].mean(axis=1))
         rank, room = np.zeros((len(rim), 2)), np.zeros(len(rim))
-        for each in self._sheets.panels:
-            if (own := panel[free] == each.number).any():
+        panels, owners = self._sheets.panels, panel[free]
+        for each, near in zip(panels, features.neighbours(panels, largest.max()), strict=True):
+            if (own := owners == each.number).any():
                 x, y = each.folded(rim[own]).T
                 rank[own] = (x * x + 0.3137 * x * y + 1.3713 * y * y).T
                 room[own] = features.clearance(
-                    each, rim[own], largest[own], self._sheets.panels, self._sheets.interfaces
+                    each, rim[own], largest[own], near, self._sheets.interfaces
                 )
         room = np.maximum(room, 200 * self._sheets.tolerance)
         pinned = self._joint_vertices(mesh)
