@@ -63,7 +63,8 @@ def test_more_radials_lose_less():
 
 def test_the_optimiser_finds_a_match():
     names = run("tune_with_scipy.py")
-    assert names["impedance"](*names["best"].x) == pytest.approx(50, abs=0.1)
+    assert names["impedance"](*names["best"].x) == pytest.approx(50, abs=0.5)
+    assert names["impedance"](*names["best"].x, refine=8) == pytest.approx(50, abs=0.1)
 
 
 def test_the_patch_is_matched_and_loses_power_to_its_board():

@@ -86,8 +86,8 @@ def run(ledger: harness.Ledger, seed: int = SEED, baseline: str | None = None) -
             for ladder, right, error in zip(ladders, limits, errors, strict=True)
         ]
         ledger.section("Beside the baseline")
-        share = float(np.median(unknowns / theirs))
-        ledger.bound("unknowns at the same error, median share", share, 0.5, baseline)
+        median = float(np.median(unknowns / theirs))
+        ledger.bound("unknowns at the same error, median share", median, 0.5, baseline)
         before = sum(ladder[0]["seconds"] for ladder in ladders)
         ledger.bound("time, over that of its defaults", seconds.sum() / before, 1, baseline)
 

@@ -22,7 +22,7 @@ _DEAR = 2000
 # A mesh that the user or a deck states is left in peace up to this error.
 _STATED_LIMIT = 0.05
 # A finer mesh aims this far under its target, so that one more round is enough.
-_MARGIN, _SHEETS_MARGIN = 0.6, 0.8
+_MARGIN, _SHEETS_MARGIN = 0.6, 0.95
 # Refining is not worth a solve if it can reach less than this share of the error.
 _WORTHWHILE = 0.3
 # Beside sheets, segments are cheap, so wires get no more than this share of what is allowed.
@@ -30,7 +30,7 @@ _WIRES_SHARE = 0.15
 _MOST_SPLITS = 12
 # Cutting edges takes away this share of their error, and a round cuts between these shares of all.
 # Small steps waste the fewest unknowns, but far from the target they would take too many solves.
-_MENDED, _LEAST_SHARE, _MOST_SHARE, _FAR, _FAR_SHARE = 0.85, 0.2, 0.5, 5, 0.7
+_MENDED, _LEAST_SHARE, _MOST_SHARE, _FAR, _FAR_SHARE = 0.85, 0.1, 0.5, 5, 0.7
 # Chords are made shorter if they cause over the first share of the target, until it is the second.
 _CURVES_LIMIT, _CURVES_AIM, _MOST_CHORDS = 0.45, 0.3, 3
 

@@ -35,8 +35,8 @@ def solve(
 ) -> Solution:
     """Solve an antenna at a frequency in hertz.
 
-    The mesh is refined until its error in the impedances is about 1%, or `mesh_rtol`. To fix it
-    instead, give `refine`, which scales its density, or a `mesh` made earlier.
+    The mesh is refined until its estimated error is 1 to 2%, or under `mesh_rtol`. To fix
+    it instead, give `refine`, which scales its density, or a `mesh` made earlier.
 
     `z0` is the reference for S. `basis="free-space"` gives the sinusoids k₀, as the paper does, in
     place of the local guided wavenumber. `table_rtol` is the tolerance of the Sommerfeld tables.

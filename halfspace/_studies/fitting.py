@@ -23,6 +23,8 @@ FEWEST, _FEWEST_IN_A_PART = 12, 6
 _MOST_SOLVES = 22
 # A band whose ends are further apart than this is parted at once.
 _WIDEST = 40
+# With fewer unknowns, testing a fit takes about as long as a solve.
+_CHEAP = 250
 # While the fit is poor, it is tested at only so many frequencies.
 _WATCHED = 40
 # A coupling under this share of the ports' own values is as good as none.
@@ -102,7 +104,7 @@ class Fit:
         ]
 
     def _over(self, band: range, rtol: float | None) -> list[Stretch]:
-        if len(band) < _FEWEST_IN_A_PART or all(n in self.samples for n in band):
+        if len(band) < _FEWEST_IN_A_PART or self._is_nearly_solved(band):
             return self._solved(band)
         low, high = self._rising[[band[0], band[-1]]]
         if high > _WIDEST * low and band not in self._parted:
@@ -116,6 +118,11 @@ class Fit:
             range(middle, band.stop), rtol
         )
 
+    def _is_nearly_solved(self, band: range) -> bool:
+        left = sum(n not in self.samples for n in band)
+        is_cheap = self.model.elements.unknowns < _CHEAP and band not in self._reduced
+        return left <= is_cheap * min(len(band) // 2, _FEWEST_IN_A_PART)
+
     def _fitted(self, band: range, rtol: float | None) -> Stretch | None:
         """Solves are added until they change the answer little. None if the band must be parted."""
         every, places = np.arange(band.start, band.stop), self._axis.places
@@ -123,27 +130,26 @@ class Fit:
             self._reduced[band] = Reduced(self.model, self._axis)
             self._add(band, self._spread(band, [], 3 if self._one_by_one(3) else 6))
         reduced = self._reduced[band]
-        used, changes = reduced.positions, dict[int, float]()
-        change_of = partial(self._change, reduced, rtol is None)
+        used, limit = reduced.positions, rtol or ROUGH
         watched = every if len(band) <= 2 * _WATCHED else self._likely(every)
+        most = min(_MOST_SOLVES, int(3 * len(band) ** 0.5), len(band))
         while True:
-            for count in range(max(len(used) - 3, 3), len(used)):
-                if count not in changes:
-                    changes[count] = change_of(watched, count)[0].max()
-            for at in (watched, every)[: 1 + (len(watched) < len(band))]:
-                change, found = change_of(at, len(used))
-                changes[len(used)] = change.max()
-                if not (is_close := _error(changes, len(used)) <= (rtol or ROUGH)):
-                    break
-            if is_close:
-                return Stretch(band, found, reduced.basis)
-            if len(at) > len(watched):
-                watched = np.union1d(watched, at[change.argsort()[-_WATCHED // 4 :]])
-            if len(used) >= min(_MOST_SOLVES, 3 * len(band) ** 0.5, len(band)):
+            change, found = self._change(reduced, rtol is None, watched, len(used))
+            if change.max() <= limit:
+                counts = range(len(used) - 1, max(len(used) - 4, 2), -1)
+                earlier = [self._change(reduced, rtol is None, watched, n)[0].max() for n in counts]
+                if len(watched) < len(band) and _error([change.max(), *earlier]) <= limit:
+                    change, found = self._change(reduced, rtol is None, every, len(used))
+                    watched = np.union1d(watched, every[change.argsort()[-_WATCHED // 4 :]])
+                if _error([change.max(), *earlier]) <= limit:
+                    return Stretch(band, found, reduced.basis)
+            if len(used) >= most:
                 middle = places[used[:2]].mean()
                 self._parted[band] = min(used[2:], key=lambda n: abs(places[n] - middle))
                 return None
             count = 1 if self._one_by_one(1) else max(3, len(used) // 2)
+            if self.model.elements.unknowns < _CHEAP and len(used) > 6:
+                count = max(count, min(int(np.log10(change.max() / limit + 1)), most - len(used)))
             self._add(band, self._spread(band, used, count))
 
     def _likely(self, every: Indices) -> Indices:
@@ -203,10 +209,10 @@ class Fit:
         return np.nan_to_num(change, nan=1), new
 
 
-def _error(changes: dict[int, float], count: int) -> float:
-    """What is left after so many solves. The more slowly the changes fall, the more that is; and
+def _error(changes: list[float]) -> float:
+    """What is left after these, the latest first. The more slowly they fall, the more that is; and
     one small change after large ones may be chance."""
-    last = [changes.get(count - n, 1) + 1e-300 for n in range(4)]
+    last = [change + 1e-300 for change in (*changes, 1, 1, 1)][:4]
     ratio = min(max(last[:2]) / max(last[2:]), 1) ** 0.5
     return max(last[0], last[1] * ratio / 2) * min(max(4 * ratio, 1), 3)
 

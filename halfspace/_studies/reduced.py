@@ -55,6 +55,7 @@ class Reduced:
         self.positions: list[int] = []
         self.sizes: list[int] = []
         self._projections: dict[int, Projection] = {}
+        self._latest: dict[tuple[int, bytes], Response] = {}
 
     def learn(self, position: int, currents: Complexes) -> None:
         currents = currents / (np.linalg.norm(currents, axis=1, keepdims=True) + 1e-300)
@@ -82,6 +83,12 @@ class Reduced:
 
     def response(self, wanted: Indices, count: int) -> Response:
         """From the first `count` solves, by position first, and with the currents in the basis."""
+        if (key := (count, wanted.tobytes())) not in self._latest:
+            recent = list(self._latest.items())[-4:]
+            self._latest = dict([*recent, (key, self._response(wanted, count))])
+        return self._latest[key]
+
+    def _response(self, wanted: Indices, count: int) -> Response:
         size, used, axis = self.sizes[count - 1], self.positions[:count], self._axis
         own = [self._projections[n] for n in used]
         smooth = np.array([each.smooth[:size, :size] for each in own])

@@ -257,3 +257,19 @@ def test_ctrl_c_ends_python_and_compiled_work_alike(work):
         finally:
             process.kill()
     assert process.returncode == 130
+
+
+@pytest.mark.skipif(os.name != "posix", reason="closes a stream as a shell does")
+def test_a_closed_standard_error_is_no_trouble():
+    line = [sys.executable, "-m", "halfspace", "dipole"]
+    done = subprocess.run(line, stdout=subprocess.PIPE, preexec_fn=lambda: os.close(2), check=False)
+    assert (done.returncode, b"mpedance" in done.stdout) == (0, True)
+
+
+def test_a_small_deck_runs_without_scipy(tmp_path):
+    cards = "GW 1 11 -5 0 2 5 0 2 .001\nGE 1\nGN 2 0 0 0 13 .005\nEX 0 1 6 0 1\nFR 0 1 0 0 14\nXQ"
+    (tmp_path / "dipole.nec").write_text(cards)
+    line = [sys.executable, "-X", "importtime", "-m", "halfspace", "run", "dipole.nec"]
+    done = subprocess.run(line, capture_output=True, text=True, check=True, cwd=tmp_path)
+    assert "numpy" in done.stderr
+    assert "scipy" not in done.stderr

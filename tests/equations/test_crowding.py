@@ -157,3 +157,26 @@ def test_a_strip_or_slot_wider_than_its_layer_warns(thickness, warns, is_slot):
     found = said(strip.as_slots() if is_slot else strip, membrane)
     assert ("make it a sheet" in found) == bool(found) == warns
     assert "embedded" not in found
+
+
+@pytest.mark.parametrize(("outer", "eps_r"), [(1.5, 4), (2, 6)])
+def test_a_jacket_that_rests_on_soil_is_a_coated_cylinder_on_a_plane(outer, eps_r):
+    # By cylindrical harmonics about the core, and their images.
+    turn = np.exp(2j * np.pi * (np.arange(400) + 0.5) / 400)
+    orders, rim = np.arange(1, 61), outer * turn + 2 * outer
+    ratio = outer ** (-2.0 * orders)
+    echo = (1 - ratio - eps_r * (1 + ratio)) / (1 - ratio + eps_r * (1 + ratio))
+    cosines, images = (turn ** orders[:, None]).real / 200, (-outer / rim) ** orders[:, None]
+    strengths = np.linalg.solve(
+        np.diag(1 / echo) + cosines @ images.real.T, cosines @ np.log(abs(rim))
+    )
+    elastance = np.log(2) + np.log(outer) / eps_r - strengths @ images.real.mean(axis=1)
+    jacket = hs.Jacket(radius=outer * A, eps_r=eps_r)
+
+    def farads(length):
+        antenna = hs.shapes.dipole(length, radius=A, gap=0.01, jacket=jacket)
+        found = hs.solve(antenna.moved((0, 0, outer * A)), hs.HalfSpace(20, 0.03), 1e5, refine=3)
+        return found.y[0, 0].imag / (2e5 * np.pi)
+
+    per_metre = 2 * (farads(4) - farads(2))
+    assert per_metre * elastance / (2 * np.pi * 8.8541878e-12) == pytest.approx(1, abs=0.02)

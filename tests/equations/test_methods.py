@@ -259,3 +259,12 @@ def test_a_tiny_loop_leaves_the_quick_solvers_on(method, side, monkeypatch):
     np.testing.assert_allclose(found.z, whole, rtol=2e-3)
     np.testing.assert_allclose(found.z[2, 2].real, whole[2, 2].real, rtol=1e-4)
     np.testing.assert_allclose(swept.z[5], between, rtol=3e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.*the mesh's error")
+def test_compression_keeps_a_weak_coupling(monkeypatch):
+    monkeypatch.setattr(clusters, "LEAF", 60)
+    link = array(4, 3, height=0.15) + array(4, 3, height=0.15).rotated(20).moved((100, 1, 0))
+    found, right = (hs.solve(link, SOIL, F0, refine=1, method=m).s for m in ("compressed", "dense"))
+    assert abs(right[2, 0]) < 1e-4
+    np.testing.assert_allclose(found, right, rtol=0.01)

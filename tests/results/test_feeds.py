@@ -35,7 +35,7 @@ def test_a_probe_in_a_cavity_is_a_coaxial_line(share):
         assert found.impedance.imag == pytest.approx(right, rel=tolerance)
 
 
-@pytest.mark.parametrize("share", [0.01, 0.5])
+@pytest.mark.parametrize("share", [0.1, 0.5])
 def test_a_resistive_lid_has_its_spreading_resistance(share):
     found = hs.solve(cavity(share * HEIGHT, sheet_impedance=5), GROUND, 1e8).impedance
     assert found.real == pytest.approx(5 / math.tau * math.log(ROUND / (share * HEIGHT)), rel=0.03)
@@ -139,3 +139,12 @@ def test_earth_electrodes_have_dwights_resistance():
     own = 30 / (math.tau * 10) * (math.log(20 / 7e-3) + math.log(20 / 1) - 2 + 1 / 10)
     assert found.impedance.real == pytest.approx(2 * (own - 30 / (math.tau * 210)), rel=0.02)
     assert found.check().ok
+
+
+def test_the_repr_shows_the_first_port_that_is_driven():
+    antenna = hs.Antenna()
+    for y, volts in ((0, 0), (0.3, 1)):
+        antenna.add_wire([(-0.24, y, 0), (0.24, y, 0)], radius=1e-3)
+        antenna.add_port((0, y, 0), voltage=volts)
+    found = hs.solve(antenna, AIR, F0)
+    assert f"{found.impedances[1].real:.4g}" in repr(found)

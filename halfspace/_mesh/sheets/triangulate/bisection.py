@@ -13,7 +13,7 @@ from ..arrange.patchwork import Patchwork
 from ..search import Mask, cross, dot, norm, unit
 
 # Where an edge is cut, from an end that is on a fold and from one on a free edge.
-_SHARES = np.array([0.5, 0.3137, 0.2137])
+_SHARES = np.array([0.5, 0.3137, 0.1737])
 # A cut may meet its edge at no less than this angle, unless a second edge is cut too.
 _SHALLOWEST = math.cos(math.radians(27.3))
 _MOST_SPREADS = 30

@@ -20,7 +20,7 @@ DEPTH = 0.2
 # At refine=1, the outermost row takes this share of them.
 _THINNEST = 0.15
 # A row that is alone takes this share of their room.
-_ALONE = 0.7
+_ALONE = 0.42
 # No vertex moves by more than this share of a side that it moves along.
 _STRIDE = 0.3371
 
