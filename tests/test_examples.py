@@ -37,8 +37,11 @@ def test_the_radar_draws_the_cables_hyperbola(tmp_path):
     names = run("ground_radar.py")
     arrivals = np.array([echo.peak_times[1] for echo in names["echoes"]])
     paths = sum(np.hypot(names["DEPTH"], names["positions"] + side) for side in (-0.15, 0.15))
-    # A ray in the soil, and the same delay in the antennas at every position.
-    assert arrivals - 3 * paths / 3e8 == pytest.approx(np.full(len(paths), 1.5e-9), abs=1e-9)
+    below, above = (f * (names["soil"].permittivity(f) ** 0.5).real for f in (175e6, 185e6))
+    # A ray at the soil's group velocity, and the same delay in the antennas at every position.
+    assert arrivals - (above - below) / 10e6 * paths / 3e8 == pytest.approx(
+        np.full(len(paths), 1.5e-9), abs=1e-9
+    )
     assert (tmp_path / "ground_radar.png").exists()
 
 

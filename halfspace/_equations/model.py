@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 from .._mesh.discretisation import Discretisation
 from .._mesh.mesh import Mesh, Refined, elements_of
-from .._model.media import Medium
+from .._model.media import Medium, stack_of
 from .._model.parts import Parts
+from .._model.stack import Stack
 from .._support.lazy import cached_property
 
 
@@ -30,10 +31,17 @@ class Model:
     medium: Medium
     mesh: Mesh
     settings: Settings
+    # The medium with its functions replaced by their values, if they have been.
+    held: Medium | None = None
+    # Of efficiency and directivity, in a band over which their meaning changes.
+    caveat: str = ""
 
     @cached_property
     def elements(self) -> Discretisation:
         return elements_of(self.mesh)
+
+    def stack(self, frequency: float) -> Stack:
+        return stack_of(self.held or self.medium, frequency)
 
     def on(self, elements: Discretisation) -> "Model":
         return replace(self, mesh=Refined(elements))

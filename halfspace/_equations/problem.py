@@ -32,7 +32,7 @@ class Problem:
     def __init__(self, model: Model, frequency: float) -> None:
         self.model, self.frequency = model, frequency
         self.parts, self.mesh = parts, mesh = model.parts, model.elements
-        self.stack = media.stack_of(model.medium, frequency)
+        self.stack = model.stack(frequency)
         self.regions = Regions(mesh.geometry.regions, self.stack)
         films = [sheet.impedance(frequency) for sheet in parts.sheets]
         self.basis = Basis(mesh, self.stack, model.settings.guided, films)

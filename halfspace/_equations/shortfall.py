@@ -205,7 +205,10 @@ class _System:
         films: Complexes,
     ) -> None:
         self._shapes, self._images, self._couples, self._scale = shapes, images, couples, scale
-        self._films = films[:, None, None, None] * shapes.overlaps if films.any() else None
+        # Bubbles are capacitive and eddies inductive. Solved apart, each would resonate falsely
+        # with a film of the other kind, so its reactance is given their own sign.
+        alike = films.real[:, None] + 1j * np.abs(films.imag)[:, None] * (-1, 1)
+        self._films = alike[..., None, None] * shapes.overlaps if films.any() else None
         records = couples.view(COUPLE)
         own = records[records["target"] == records["source"]]
         own = scale * own["kernel"][own["target"].argsort()].astype(complex)

@@ -52,6 +52,7 @@ class Radiator:
         busy = self.points[weakest[np.cumsum(strength[weakest]) >= 1e-5 * strength.sum()]]
         self.centre = (busy.min(axis=0) + busy.max(axis=0)) / 2 * (1, 1, 0)
         self.points -= self.centre
+        self._heights, self._middle = basis.mesh.centres[:, 2], _middle_of(basis) - self.centre[:2]
         self._radius = float(np.hypot(*self.points[:, :2].T).max())
         self.busy_radius = float(np.hypot(*(busy - self.centre)[:, :2].T).max())
         self.busy_heights = float(busy[:, 2].min()), float(busy[:, 2].max())
@@ -94,7 +95,7 @@ class Radiator:
 
     def _summed(self, theta: Floats, phi: Floats) -> Complexes:
         first, *others = (
-            self._overlaps(view, view.plane_waves(theta, self.points[:, 2]), phi) * view.radiation
+            self._overlaps(view, view.plane_waves(theta, self._heights), phi) * view.radiation
             for view in self._regions.views
         )
         return sum(others, first)
@@ -110,11 +111,11 @@ class Radiator:
             cos, sin = np.cos(phi[wave.directions]), np.sin(phi[wave.directions])
             rows = self._rows[held] - (0, 0, wave.origin, 0, 0)
             if np.ptp(rows[:, 2]) > 0:
-                x, y, z = self._sums(wave.kappa * cos, wave.kappa * sin, wave.q, rows, held)
+                x, y, z = self._sums(wave, cos, sin, wave.q, rows, held)
             else:
                 # On one level, the wave going up and that going down share their sums.
                 if known is None or known[0] is not wave.directions or known[1] != wave.layer:
-                    flat = self._sums(wave.kappa * cos, wave.kappa * sin, 0 * wave.q, rows, held)
+                    flat = self._sums(wave, cos, sin, 0 * wave.q, rows, held)
                     known = wave.directions, wave.layer, flat
                 x, y, z = known[2] * np.exp(1j * self._k0 * wave.q * rows[0, 2])
             along = np.array([x * cos + y * sin, y * cos - x * sin, z])
@@ -122,13 +123,19 @@ class Radiator:
         return overlaps
 
     def _sums(
-        self, along_x: Floats, along_y: Floats, q: Complexes, rows: Floats, held: np.ndarray
+        self, wave: Wave, cos: Floats, sin: Floats, q: Complexes, rows: Floats, held: np.ndarray
     ) -> Complexes:
         vectors = np.zeros((4, len(q) + -len(q) % 8))
-        vectors[:, : len(q)] = along_x, along_y, q.real, q.imag * (np.abs(q.imag) > 1e-12)
+        vectors[:, : len(q)] = (
+            wave.kappa * cos,
+            wave.kappa * sin,
+            q.real,
+            q.imag * (np.abs(q.imag) > 1e-12),
+        )
         sums = np.empty((3, vectors.shape[1]), complex)
         step = 8 * max(_TERMS_PER_TASK // (8 * len(rows)), 1)
-        task = partial(plane_wave_sums, self._k0 * vectors, rows, self.moments[held], sums)
+        fade = np.append(wave.fade, self._middle)
+        task = partial(plane_wave_sums, self._k0 * vectors, fade, rows, self.moments[held], sums)
         _threads.run(task, _threads.ranges(vectors.shape[1], step), self._threads)
         return sums[:, : len(q)]
 
@@ -187,6 +194,12 @@ class Radiator:
         return total * self._k0**2 * ETA0 / 8
 
 
+def _middle_of(basis: Basis) -> Floats:
+    """The x and y from which a wave's decay is reckoned, whatever the currents."""
+    places = basis.mesh.centres[:, :2]
+    return (places.min(axis=0) + places.max(axis=0)) / 2
+
+
 def incident(basis: Basis, regions: Regions, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Complexes:
     """`excitation` for angles as users give them, as (2, ..., unknown)."""
     theta, phi = np.radians(plane_waves.angles(theta_deg, phi_deg))
@@ -196,7 +209,7 @@ def incident(basis: Basis, regions: Regions, theta_deg: ArrayLike, phi_deg: Arra
 
 def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Complexes:
     """∫ f · E and ∫ m · H, for unit θ- and φ-polarised waves: (2, direction, unknown)."""
-    mesh = basis.mesh
+    mesh, middle = basis.mesh, _middle_of(basis)
     vectors = np.empty((2, len(theta), mesh.unknowns), complex)
     kinds = [
         (first, samples, np.ascontiguousarray(samples.points.transpose(1, 0, 2)),
@@ -227,8 +240,8 @@ def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Co
                     within & (mesh.is_magnetic[own] == view.surroundings.magnetic)
                 )
                 add_plane_waves(
-                    regions.k0 * k, parts, wave.origin, points, moments, samples.breadth,
-                    held, tested[:, 3 * first :],
+                    regions.k0 * k, parts, wave.origin, np.append(wave.fade, middle), points,
+                    moments, samples.breadth, held, tested[:, 3 * first :],
                 )  # fmt: skip
         for n in range(2):
             vectors[n, start:stop] = (mesh.by_piece @ tested[n])[:, :count].T

@@ -11,9 +11,15 @@ _SLACK = 0.005
 
 
 class Flow:
-    """What `Power` shows, with each share worked out when it is first needed."""
+    """What `Power` shows, with each share worked out when it is first needed.
 
-    def __init__(self, currents: Distribution, accepted: float, loss: float) -> None:
+    A `caveat` is warned of when the efficiency or the radiated power is read.
+    """
+
+    def __init__(
+        self, currents: Distribution, accepted: float, loss: float, caveat: str = ""
+    ) -> None:
+        self._caveat = caveat
         self._currents, self.input, self.loss = currents, accepted, loss
         self._stack = stack = currents.regions.stack
         # Whether there is anywhere for power to go but the two outer media.
@@ -30,11 +36,15 @@ class Flow:
         return self._currents.radiator.power(below=False) if self._stack.is_open(False) else 0.0
 
     @cached_property
+    def _downward(self) -> float:
+        return self._currents.radiator.power(below=True)
+
+    @cached_property
     def dielectric(self) -> float:
         stack, lowest = self._stack, self._stack.eps[-1]
         if stack.is_open(below=True):
             if self._traps or not lowest.imag or self.loss > 0.999999 * self.input:
-                return self._currents.radiator.power(below=True)
+                return self._downward
         elif lowest == CONDUCTOR or stack.eps[0].imag:
             return 0.0
         return max(self.input - self.loss - self.air, 0.0)
@@ -58,6 +68,8 @@ class Flow:
         # The difference is exact, but is noise when the loads take nearly everything.
         if all_leaves and self.loss < 0.99 * self.input:
             efficiency = 1 - self.loss / self.input
+            if self._caveat:
+                warn(self._caveat)
         else:
             efficiency = self.radiated() / self.input
         if efficiency > 1 + _SLACK:
@@ -67,9 +79,16 @@ class Flow:
             )
         return efficiency
 
-    def radiated(self) -> float:
+    @property
+    def leaving(self) -> float:
         """What reaches a far field."""
-        return self.air + self.dielectric if self._stack.is_open(below=True) else self.air
+        return self.air + (self._downward if self._stack.is_open(below=True) else 0)
+
+    def radiated(self) -> float:
+        """The same, with any caveat."""
+        if self._caveat:
+            warn(self._caveat)
+        return self.leaving
 
 
 class Power:

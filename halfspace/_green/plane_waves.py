@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,6 +31,9 @@ class Wave:
     transverse: Complexes
     # Where the current couples to H, its factor.
     scale: float | None = None
+    # The nepers that it loses in a radian along u.
+    fade: float = 0.0
+    is_outermost: bool = False
 
     def magnetic(self, scale: float) -> "Wave":
         """As a magnetic current sees it."""
@@ -45,10 +49,12 @@ class Wave:
         """(θ- or φ-polarised, along u or φ or z, direction): E, or η₀H times the scale."""
         zero = np.zeros_like(self.q)
         a, b = self.transverse, self.electric
+        # In the medium that it comes from, the field is still that of a wave with no loss.
+        q = self.q.real if self.fade and self.is_outermost else self.q
         if self.scale is not None:
-            return self.scale * np.array([[zero, -a, zero], [self.q * b, zero, -self.kappa * b]])
+            return self.scale * np.array([[zero, -a, zero], [q * b, zero, -self.kappa * b]])
         over = a / self.stack.eps[self.layer]
-        return np.array([[self.q * over, zero, -self.kappa * over], [zero, b, zero]])
+        return np.array([[q * over, zero, -self.kappa * over], [zero, b, zero]])
 
 
 def angles(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Floats, Floats]:
@@ -78,18 +84,21 @@ def refractive_index(stack: Stack, theta: Floats) -> Floats:
 
 
 def arriving(stack: Stack, theta: Floats, heights: Floats) -> Iterator[Wave]:
-    """The waves in the layers of those heights, for 1 V/m from each θ (paper eqs. 15–22)."""
+    """The waves in the layers of those heights, for 1 V/m from each θ (paper eqs. 15–22).
+
+    In a slightly lossy medium that is their strength where they first meet a height or a layer.
+    """
     below = is_below(theta)
     for side, chosen in ((False, np.flatnonzero(~below)), (True, np.flatnonzero(below))):
         if chosen.size and stack.eps[-side] != CONDUCTOR:
             # A ring of azimuths has one θ, and many layers make each θ dear.
             is_new = np.diff(theta[chosen], prepend=np.nan) != 0
-            again, layers = is_new.cumsum() - 1, set(stack.layers_at(heights).tolist())
-            for wave in _from_side(stack, side, theta[chosen][is_new], layers):
+            again = is_new.cumsum() - 1
+            for wave in _from_side(stack, side, theta[chosen][is_new], heights):
                 yield wave.repeated(again, chosen)
 
 
-def _from_side(stack: Stack, below: bool, theta: Floats, layers: set[int]) -> Iterator[Wave]:
+def _from_side(stack: Stack, below: bool, theta: Floats, heights: Floats) -> Iterator[Wave]:
     """E_φ and H_φ are continuous, and reflect with (q − q′)/(q + q′), the latter with q/ε."""
     way = -1 if below else 1
     order = [n for n in range(len(stack.eps))[::way] if stack.eps[n] != CONDUCTOR]
@@ -100,7 +109,13 @@ def _from_side(stack: Stack, below: bool, theta: Floats, layers: set[int]) -> It
     # A layer's two waves become one where q = 0, so that is just missed.
     q = [cosine + 0j, *(np.sqrt(own - outer + cosine * cosine - 1e-15j) for own in eps[1:])]
     faces = [(stack.bottom if way > 0 else stack.top)(n) for n in order]
-    across = [np.exp(1j * stack.k0 * q[0] * way * faces[0])] if stack.heights else [1 + 0 * q[0]]
+    # The outer medium's loss is in the waves' travel, and is left out of the faces' reflections.
+    fade, origin = -(stack.eps[order[0]] ** 0.5).imag / outer**0.5, 0.0
+    travel = [q[0] * complex(1, -fade), *q[1:]]
+    if fade:
+        origin = way * max(float((way * heights).max()), way * faces[0])
+    depth = way * (origin - faces[0]) if stack.heights else 0
+    across = [np.exp(-1j * stack.k0 * travel[0] * depth)]
     for n in range(1, len(order)):
         depth = abs(faces[n] - faces[n - 1])
         across.append(np.exp(-1j * stack.k0 * q[n] * depth) if depth < np.inf else 0 * q[n])
@@ -115,14 +130,15 @@ def _from_side(stack: Stack, below: bool, theta: Floats, layers: set[int]) -> It
         denominator = own + other + (own - other) * back
         reflected.append((own - other + (own + other) * back) / denominator)
         passed.append(2 * own / denominator)
-    amplitude, origin = np.array([[1], [outer**0.5]]) * np.ones_like(q[0]), 0.0
-    every = np.arange(len(theta))
+    wave = partial(Wave, seen, fade=fade)
+    amplitude = np.array([[1], [outer**0.5]]) * np.exp(1j * stack.k0 * q[0] * way * origin)
+    every, layers = np.arange(len(theta)), set(stack.layers_at(heights).tolist())
     for n, layer in enumerate(order):
         if layer in layers:
-            yield Wave(seen, layer, every, kappa, way * q[n], origin, *amplitude)
+            yield wave(layer, every, kappa, way * travel[n], origin, *amplitude, is_outermost=not n)
         if np.isfinite(origin := faces[n]):
             amplitude = amplitude * across[n]
             back = amplitude * reflected[-1 - n]
             if layer in layers:
-                yield Wave(seen, layer, every, kappa, -way * q[n], origin, *back)
+                yield wave(layer, every, kappa, -way * travel[n], origin, *back, is_outermost=not n)
             amplitude = amplitude * passed[-1 - n] if n < len(passed) else amplitude

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._model.media import Medium, stack_of
+from .._model.media import Medium, densest_stack
 from .._model.parts import Gap, Parts
 from .._model.sheets import Sheet
 from .._model.stack import CONDUCTOR, Stack
 from .._support import arguments as check
+from .._support.arguments import Floats
 from .._support.errors import ModelError
 from .regions import AROUND_METAL, BESIDE_SLOTS, Current, Region
 from .wires import neighbours, validity
@@ -35,14 +36,14 @@ class Geometry:
     """`terminals` are the ports, and then the other gaps that networks end on.
 
     The wires and sheets carry the kind of `current` that faces the `regions`. `stack` is the medium
-    at `frequency`, the highest that a mesh is to serve.
+    with its shortest waves at the `rising` frequencies, of which `frequency` is the highest.
     """
 
-    def __init__(self, parts: Parts, medium: Medium, frequency: float) -> None:
+    def __init__(self, parts: Parts, medium: Medium, rising: Floats) -> None:
         if not parts.wires and not parts.sheets:
             raise ModelError("the antenna has no wires or sheets; add one with add_wire")
-        self.parts, self.medium, self.frequency = parts, medium, frequency
-        self.stack = stack = stack_of(medium, frequency)
+        self.parts, self.medium, self.frequency = parts, medium, float(rising[-1])
+        self.stack = stack = densest_stack(medium, rising)
         self.regions: tuple[Region, ...] = AROUND_METAL
         self.current = Current.ELECTRIC
         if parts.slots:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from .._model.parts import Jacket, jacket_permittivity
 from .._model.stack import Stack
 
-CELLS_PER_WAVELENGTH = 12
+CELLS_PER_WAVELENGTH, _CELLS_FOR_LOBES = 12, 15
 # The radians of the wave outside a jacket that the rules of quadrature can follow along a segment.
 _LONGEST_PHASE = 4
 
@@ -95,4 +95,7 @@ def sheet_cell(stack: Stack, height: float, adapts: bool) -> float:
     if adapts and -dense.imag > 0.2 * dense.real > 0.2 * light.real > -light.imag:
         by_light = math.tau / (CELLS_PER_WAVELENGTH * abs(light) ** 0.5)
         return max(size, min(by_light, 1.5 / abs(dense) ** 0.5) / stack.k0)
+    if adapts and -dense.imag <= 0.2 * dense.real and dense in (stack.eps[0], stack.eps[-1]):
+        # The estimate judges impedances, and the lobes inside a half-space need a finer start.
+        return min(size, math.tau / (_CELLS_FOR_LOBES * abs(dense) ** 0.5 * stack.k0))
     return size

@@ -8,7 +8,7 @@ from .._kernels.mesh.search import groups
 from .._model.stack import Stack
 from .._support.arguments import Floats, Indices
 from .._support.lazy import once_for_each
-from .._support.libraries import sparse
+from .._support.libraries import sparse, sparse_factors
 from .discretisation import Discretisation
 
 # A body is small below this many radians across.
@@ -82,8 +82,6 @@ def loops_of(mesh: Discretisation, small: np.ndarray) -> tuple[Indices, Floats]:
 
     The other functions of the small bodies form a tree, which alone carries their charge.
     """
-    from scipy.sparse.linalg import splu
-
     first, second = _links(mesh)
     candidates = np.flatnonzero(small[first])
     # Joints come last, so that each sheet has its own tree to spread their charge over.
@@ -112,7 +110,5 @@ def loops_of(mesh: Discretisation, small: np.ndarray) -> tuple[Indices, Floats]:
     )
     loops = np.zeros((mesh.unknowns, len(closing)))
     loops[closing, np.arange(len(closing))] = 1
-    loops[tree] = -splu(sparse.csc_array(charges[:, tree][free])).solve(
-        charges[:, closing][free].toarray()
-    )
+    loops[tree] = -sparse_factors(charges[:, tree][free]).solve(charges[:, closing][free].toarray())
     return closing, loops

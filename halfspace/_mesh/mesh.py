@@ -1,5 +1,7 @@
 """The mesh as users see it."""
 
+import numpy as np
+
 from .._model import media
 from .._model.antenna import Antenna, parts_of
 from .._model.media import Medium
@@ -32,10 +34,9 @@ class Mesh:
         if not isinstance(antenna, Antenna):
             raise ModelError(f"the first argument must be an hs.Antenna, not {antenna!r}")
         medium, frequency = media.checked(medium), check.frequency(frequency)
-        refine = check.positive(refine, "refine")
-        if refine < 0.5:
-            raise ModelError(f"refine={refine:g} is too coarse to follow a wave; use 0.5 or more")
-        self._elements = Discretisation.of(Geometry(parts_of(antenna), medium, frequency), refine)
+        self._elements = _cut(
+            parts_of(antenna), medium, np.array([frequency]), check.real(refine, "refine")
+        )
 
     def __repr__(self) -> str:
         segments, triangles = len(self._elements.segments), len(self._elements.triangles)
@@ -70,9 +71,15 @@ class Refined(Mesh):
         self._elements = elements
 
 
-def first_mesh(parts: Parts, medium: Medium, frequency: float) -> Mesh:
-    """One that is to be refined where it needs, and so may be coarse."""
-    return Refined(Discretisation.of(Geometry(parts, media.checked(medium), frequency), None))
+def first_mesh(parts: Parts, medium: Medium, rising: Floats, refine: float | None = None) -> Mesh:
+    """For those frequencies. With no `refine` it is to be refined, and so may be coarse."""
+    return Refined(_cut(parts, media.checked(medium), rising, refine))
+
+
+def _cut(parts: Parts, medium: Medium, rising: Floats, refine: float | None) -> Discretisation:
+    if refine is not None and (refine := check.positive(refine, "refine")) < 0.5:
+        raise ModelError(f"refine={refine:g} is too coarse to follow a wave; use 0.5 or more")
+    return Discretisation.of(Geometry(parts, medium, rising), refine)
 
 
 def elements_of(mesh: Mesh) -> Discretisation:

@@ -1,6 +1,7 @@
 """A user's own functions of frequency, replaced by the values that they give now."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,36 +10,56 @@ import numpy as np
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
 from .antenna import admittance_matrix
+from .dispersion import Debye, Measured, Messier
+from .materials import Material, following, law_of, varies
+from .media import Filling, Layers, Medium, strata
 from .parts import Network, Parts, SmoothImpedance
 
 
 @dataclass(frozen=True, eq=False)
 class Tabulated:
-    """Exact at its rising `frequencies`, and a cubic through the nearest four between them."""
+    """Exact at its rising `frequencies`. Between them it asks its `source`, so long as that still
+    gives the values on either side, and is otherwise a cubic through the nearest four."""
 
     frequencies: Floats
     values: Complexes
+    source: Callable[[float], Any] | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[Floats, Complexes]]:
+        return Tabulated, (self.frequencies, self.values)
 
     def __call__(self, frequency: float) -> Any:
         after = int(self.frequencies.searchsorted(frequency))
         if after < len(self.values) and self.frequencies[after] == frequency:
             return self.values[after]
+        # A user's function may well be defined only where it was swept.
+        with suppress(Exception):
+            if self.source and all(
+                np.array_equal(self.source(float(self.frequencies[n])), self.values[n])
+                for n in (after - 1, after)
+            ):
+                return self.source(frequency)
         near = slice(first := max(min(after - 2, len(self.values) - 4), 0), first + 4)
         known = self.frequencies[near]
         shares = [np.prod([(frequency - b) / (a - b) for b in known if b != a]) for a in known]
         return np.tensordot(shares, self.values[near], 1)[()]
 
 
+def tabulated(function: Callable[[float], Any], frequencies: Floats) -> Tabulated:
+    return Tabulated(frequencies, np.array([function(f) for f in frequencies.tolist()]), function)
+
+
 def held(parts: Parts, frequencies: Floats) -> Parts:
-    """With each function called once at each of the rising frequencies, and never again."""
+    """With each function called once at each of the rising frequencies."""
     tables: dict[int, Tabulated] = {}
 
     def table(function: Any, what: str, checked: Callable[[Any, str], Any] = check.phasor) -> Any:
         if not callable(function) or isinstance(function, SmoothImpedance):
             return function
         if id(function) not in tables:
-            values = [checked(function(f), f"{what} at {f:g} Hz") for f in frequencies.tolist()]
-            tables[id(function)] = Tabulated(frequencies, np.array(values))
+            tables[id(function)] = tabulated(
+                lambda f: checked(function(f), f"{what} at {f:g} Hz"), frequencies
+            )
         return tables[id(function)]
 
     def with_table(part: Any, field: str, what: str) -> Any:
@@ -66,3 +87,37 @@ def held(parts: Parts, frequencies: Floats) -> Parts:
             for each in parts.networks
         ),
     )
+
+
+def held_medium(medium: Medium, frequencies: Floats) -> Medium:
+    """Likewise for its materials."""
+    if not any(is_own(material) for _, material in strata(medium)):
+        return medium
+
+    def table(material: Filling) -> Filling:
+        if not (isinstance(material, Material) and is_own(material)):
+            return material
+        return following(_Passive(tabulated(lambda f: material.permittivity(f) * f, frequencies)))
+
+    (_, above), *layers = ((top, table(material)) for top, material in strata(medium))
+    return Layers(layers, above)
+
+
+def is_own(material: Filling) -> bool:
+    """Whether it calls a function of the user's."""
+    return (
+        isinstance(material, Material)
+        and varies(material)
+        and not isinstance(law_of(material), Debye | Messier | Measured)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Passive:
+    """From a table of ε times the frequency, in which conduction is constant."""
+
+    table: Tabulated
+
+    def __call__(self, frequency: float) -> complex:
+        eps = complex(self.table(frequency)) / frequency
+        return complex(max(eps.real, 1), min(eps.imag, 0))

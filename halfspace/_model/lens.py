@@ -9,10 +9,10 @@ import numpy as np
 
 from .._support import arguments as check
 from .._support.errors import ModelError
-from .materials import Material
+from .materials import Material, Varying
 from .media import HalfSpace
 
-_Substance = float | Material | HalfSpace
+_Substance = Varying | Material | HalfSpace
 
 
 @dataclass(frozen=True)
@@ -102,6 +102,11 @@ def _material(eps_r: Any, what: str) -> Material | HalfSpace:
 
 def _index(eps_r: Any) -> float:
     eps = _material(eps_r, "the lens").eps_r
+    if callable(eps):
+        raise ModelError(
+            "a lens is shaped for one ε_r, and this one varies; give "
+            "material.permittivity(frequency).real for the frequency that it is to suit"
+        )
     if eps < 1.1:
         raise ModelError(f"a lens of ε_r = {eps:g} hardly bends rays; give its material's ε_r")
     return math.sqrt(eps)

@@ -5,11 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._support import arguments as check
+from .._support.arguments import Complexes, Floats
 from .._support.constants import C0
 from .._support.errors import ModelError
-from .materials import Constants, Material, NamedMaterial
-from .stack import CONDUCTOR, Stack
+from .materials import CONSTANTS, Constants, Material, NamedMaterial, Varying, following, varies
+from .stack import CONDUCTOR, TRANSPARENT_LOSS_TANGENT, Stack
 
 MOST_LAYERS = 100
 
@@ -32,7 +35,7 @@ class HalfSpace(Constants):
         _material: Material = field(init=False)
 
     def __init__(
-        self, eps_r: float | Material, sigma: float = 0.0, *, loss_tangent: float = 0.0
+        self, eps_r: Varying | Material, sigma: Varying = 0.0, *, loss_tangent: Varying = 0.0
     ) -> None:
         if not isinstance(eps_r, Material):
             material = Material(eps_r, sigma, loss_tangent=loss_tangent)
@@ -40,12 +43,14 @@ class HalfSpace(Constants):
             raise ModelError("give hs.HalfSpace a material or its constants, and not both")
         else:
             material = eps_r
-        for name in ("eps_r", "sigma", "loss_tangent"):
+        for name in CONSTANTS:
             object.__setattr__(self, name, getattr(material, name))
         object.__setattr__(self, "_material", material)
 
     def __repr__(self) -> str:
-        return "HalfSpace" + repr(self.material).removeprefix("Material")
+        words = repr(self.material)
+        is_law = words.startswith("Material.") and varies(self)
+        return f"HalfSpace({words})" if is_law else "HalfSpace" + words.removeprefix("Material")
 
     @staticmethod
     def named(name: str) -> "HalfSpace":
@@ -65,6 +70,11 @@ class HalfSpace(Constants):
     @property
     def critical_angle_deg(self) -> float:
         """The angle from −z beyond which a wave in the material is totally reflected."""
+        if callable(self.eps_r):
+            raise ModelError(
+                "the critical angle varies with frequency here; take it from "
+                "hs.HalfSpace(medium.permittivity(frequency).real)"
+            )
         return math.degrees(math.asin(self.eps_r**-0.5))
 
 
@@ -159,7 +169,18 @@ def strata(medium: Medium) -> list[tuple[float, FreeSpace | PerfectGround | Mate
         if isinstance(medium, Layers)
         else [(math.inf, FreeSpace()), (0.0, medium)]
     )
-    return [(top, each.material if isinstance(each, HalfSpace) else each) for top, each in given]
+    return [(top, _material_of(each)) for top, each in given]
+
+
+def _material_of(filling: Filling) -> FreeSpace | PerfectGround | Material:
+    # A user's subclass may have a law of its own.
+    if isinstance(filling, Constants) and type(filling).permittivity is not Constants.permittivity:
+        return following(filling.permittivity)
+    return filling.material if isinstance(filling, HalfSpace) else filling
+
+
+def is_dispersive(medium: Medium) -> bool:
+    return any(varies(material) for _, material in strata(medium))
 
 
 def _permittivity(material: FreeSpace | PerfectGround | Material, frequency: float) -> complex:
@@ -178,6 +199,37 @@ def stack_of(medium: Medium, frequency: float) -> Stack:
     rows = strata(medium)
     eps = [_permittivity(material, frequency) for _, material in rows]
     return Stack.merged(wavenumber(frequency), [height for height, _ in rows[1:]], eps)
+
+
+def permittivities(medium: Medium, frequencies: Floats) -> Complexes:
+    """(frequency, stratum)"""
+    rows = strata(medium)
+    return np.array([[_permittivity(each, f) for _, each in rows] for f in frequencies.tolist()])
+
+
+def densest_stack(medium: Medium, rising: Floats) -> Stack:
+    """For a mesh, at the highest frequency: each layer with the shortest wave that it has at any.
+
+    It has every interface that any frequency has.
+    """
+    if not is_dispersive(medium):
+        return stack_of(medium, float(rising[-1]))
+    every, heights = permittivities(medium, rising), [top for top, _ in strata(medium)[1:]]
+    scaled = every * ((rising / rising[-1]) ** 2)[:, None]
+    eps = scaled[cells_needed(scaled).argmax(axis=0), np.arange(every.shape[1])].tolist()
+    eps = [own and complex(max(own.real, 1), own.imag) for own in eps]
+    for n in range(1, len(eps)):
+        if (every[:, n] == every[:, n - 1]).all():
+            eps[n] = eps[n - 1]
+        elif eps[n] == eps[n - 1]:
+            eps[n] *= 1 + 1e-9
+    return Stack.merged(wavenumber(float(rising[-1])), heights, eps)
+
+
+def cells_needed(eps: Complexes) -> Floats:
+    """Over those in air. Elements follow a wave's phase but not its decay, so loss needs more."""
+    size = np.abs(eps) + 1e-300
+    return np.sqrt(size) * (1 + 1.5 * np.abs(eps.imag) / size)
 
 
 def permittivity(medium: Medium, frequency: float) -> complex:
@@ -199,3 +251,41 @@ def outside_band(medium: Medium, lowest: float, highest: float) -> list[str]:
         if isinstance(material, NamedMaterial)
         and (lowest < material.band[0] or highest > material.band[1])
     ]
+
+
+def change_of_meaning(medium: Medium, rising: Floats) -> str:
+    """A warning, if an outer medium has a far field at only some of the frequencies."""
+    rows = strata(medium)
+    for name, (_, material) in (("upper", rows[0]), ("lower", rows[-1])):
+        if isinstance(material, Material) and (varies(material) or material.sigma):
+            seen = rising if varies(material) else rising[[0, -1]]
+            if len({_is_clear(material, f) for f in seen.tolist()}) > 1:
+                first = _is_clear(material, rising[0])
+                n = next(n for n, f in enumerate(rising) if _is_clear(material, f) != first)
+                return (
+                    f"between {rising[n - 1]:g} and {rising[n]:g} Hz the {name} medium's loss "
+                    f"tangent passes {TRANSPARENT_LOSS_TANGENT:g}. Only under that does what goes "
+                    "into it count as radiated, so efficiency and directivity jump there; gain, "
+                    "and the shares of `power`, do not"
+                )
+    return ""
+
+
+def _is_clear(material: Material, frequency: float) -> bool:
+    return Stack(1, (), (material.permittivity(frequency),)).is_open(below=True)
+
+
+def lossy_by_tangent(medium: Medium) -> list[Material]:
+    """Those whose loss tangent is the same at all frequencies, which no real material's is."""
+    materials = (each for _, each in strata(medium) if isinstance(each, Material))
+    return [each for each in materials if not varies(each) and each.loss_tangent]
+
+
+def with_tangents(medium: Medium, share: float) -> Medium:
+    """With that share of each of those."""
+    changed = {
+        id(each): Material(each.eps_r, each.sigma, loss_tangent=share * each.loss_tangent)
+        for each in lossy_by_tangent(medium)
+    }
+    (_, above), *layers = ((top, changed.get(id(each), each)) for top, each in strata(medium))
+    return Layers(layers, above)

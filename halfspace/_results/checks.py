@@ -22,6 +22,8 @@ from .solved import Solved
 _BALANCE = 0.01
 # A user's own solver may leave this error in the currents.
 MISMATCH = 0.003
+# Of a capacitive sheet's reactive power, about this share leaves its edges as a slow wave.
+_LAUNCHED = 0.3
 # Rounding then costs the currents about a thousandth of their size.
 _ILL_CONDITIONED = 1e13
 
@@ -123,7 +125,7 @@ def power_balance(stack: Stack, power: Flow) -> tuple[str, bool, str]:
     if not stack.is_lossless:
         # Without layers, what goes down is known only as what is left.
         is_seen_below = stack.has_layers and stack.is_open(below=True)
-        leaving = power.radiated() if is_seen_below else power.air
+        leaving = power.air + (power.dielectric if is_seen_below else 0)
         shares = {
             "is radiated upward": power.air,
             "downward": leaving - power.air,
@@ -185,7 +187,28 @@ def _mend(model: Model) -> str:
 def doubts(solved: Solved) -> Iterator[str]:
     """All that a solve shows to be wrong, but for its mesh."""
     yield from strips.doubts(solved)
+    yield from _of_slow_waves(solved)
     yield from _of_rounding(solved)
+
+
+def _of_slow_waves(solved: Solved) -> Iterator[str]:
+    """A capacitive sheet guides a wave with β = ωμ₀/2|Z|, which its edges launch."""
+    basis, k0 = solved.problem.basis, solved.problem.stack.k0
+    films, triangles = basis.films, basis.triangles
+    if not (films.imag < -films.real).any():
+        return
+    radians = triangles.thickness * k0 * ETA0 / (2 * np.abs(films) + 1e-300)
+    density = triangles.density(basis.amperes(solved.result.coefficients)[0])
+    unseen = np.maximum(-films.imag - films.real, 0) * (radians > 1) * triangles.areas
+    unseen *= (np.abs(density) ** 2).sum(axis=1)
+    if _LAUNCHED * unseen.sum() / 2 > LIMIT * abs(solved.flow.input):
+        n = int(unseen.argmax())
+        yield (
+            f"{solved.problem.parts.sheets[triangles.sheet[n]].name} is capacitive, so it guides a "
+            f"wave only {math.tau * triangles.thickness[n] / radians[n]:.2g} m long, which the "
+            "mesh cannot follow and which takes some of the power. Metal is inductive, so check "
+            "the sign of its reactance; or give max_cell= a sixth of that length"
+        )
 
 
 def _of_rounding(solved: Solved) -> Iterator[str]:

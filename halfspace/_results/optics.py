@@ -13,8 +13,8 @@ from .._fields.lens_gaussian import Gaussian, best_gaussian
 from .._fields.lens_pattern import CapPattern
 from .._fields.values import FarField
 from .._green import plane_waves as _plane_waves
-from .._model import media as _media
 from .._model.lens import Lens, coats_of
+from .._model.materials import Constants, fixed_at
 from .._model.stack import TRANSPARENT_LOSS_TANGENT
 from .._support import arguments as check
 from .._support import threads as _threads
@@ -156,7 +156,7 @@ class Optics:
                 "matching coating, or change the extension"
             )
         # Rays that are spaced for the lens miss a lobe only if its source is about as wide.
-        if len(_media.stack_of(self.solved.medium, self.frequency).heights) > 1:
+        if self.solved.fields.regions.stack.has_layers:
             caught = (cap.launched + self._side) / self.solved.flow.dielectric
             if not abs(caught - 1) < _POWER_RTOL:
                 yield (
@@ -170,7 +170,7 @@ def _require_a_beam(solved: Solved, lens: Lens) -> None:
     if not isinstance(lens, Lens):
         raise ModelError(f"through() takes an hs.Lens(radius, extension), not {lens!r}")
     medium, frequency = solved.medium, solved.frequency
-    if not _media.is_transparent(medium, frequency):
+    if not (stack := solved.fields.regions.stack).is_open(below=True):
         raise ModelError(
             f"the lens is made of the lowest medium, and {medium!r} is not transparent; give it a "
             f"material with a loss tangent of {TRANSPARENT_LOSS_TANGENT:g} at most"
@@ -183,7 +183,6 @@ def _require_a_beam(solved: Solved, lens: Lens) -> None:
             f"the lens is {across:.3g} wavelengths across, and {_LARGEST} is the most; check that "
             "its radius is in metres"
         )
-    stack = _media.stack_of(medium, frequency)
     if stack.heights and -stack.heights[-1] > lens.extension + 0.01 * lens.radius:
         raise ModelError(
             f"the layers reach {-stack.heights[-1]:g} m below z = 0, into the lens's cap; the "
@@ -220,7 +219,10 @@ def _seen_from(start: check.Floats, lens: Lens, eps: complex, frequency: float) 
     return Lens(
         lens.radius + sum(thickness for thickness, _ in lens.coatings[:first]),
         lens.extension + z,
-        coatings=lens.coatings[first:last],
+        coatings=[
+            (d, fixed_at(own, frequency) if isinstance(own, Constants) else own)
+            for d, own in lens.coatings[first:last]
+        ],
         offset=(lens.offset[0] + x, lens.offset[1] + y),
     )
 

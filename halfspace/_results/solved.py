@@ -44,7 +44,7 @@ class Solved:
             admittances = (result.circuit or factors.circuit).admittances
             through = problem.terminals.currents(result.coefficients, result.voltages, admittances)
             loss += accepted - float(np.vdot(through, result.voltages).real) / 2
-        flow = Flow(fields, accepted, loss)
+        flow = Flow(fields, accepted, loss, problem.model.caveat)
         return Solved(problem, factors, result, problem.model.medium, fields, flow)
 
     @property

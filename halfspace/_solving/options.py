@@ -1,13 +1,17 @@
 """From the arguments of `solve` to a checked model."""
 
+import numpy as np
+
 from .._equations.circuit import stated_drive
 from .._equations.model import Model, Settings
-from .._mesh.mesh import Mesh, first_mesh, suits
+from .._mesh.mesh import Mesh, elements_of, first_mesh, suits
 from .._model import media
 from .._model.antenna import Antenna, parts_of
 from .._model.media import Medium
 from .._model.parts import Parts
+from .._model.stack import Stack
 from .._support import arguments as check
+from .._support.arguments import Floats
 from .._support.errors import ModelError, ToleranceError, warn
 
 # A mesh serves a little over the frequency that it was made for.
@@ -39,7 +43,7 @@ def checked_settings(
 def checked_model(
     antenna: Antenna,
     medium: Medium,
-    highest: float,
+    frequencies: float | Floats,
     *,
     refine: float | None = None,
     z0: float = 50.0,
@@ -51,7 +55,7 @@ def checked_model(
     method: str | None = None,
     needs_source: bool = True,
 ) -> Model:
-    """On its first mesh, which serves up to the frequency `highest`.
+    """On its first mesh, which serves at those rising frequencies.
 
     Without a source there is no estimate to refine by, so that mesh is the usual one.
     """
@@ -61,21 +65,36 @@ def checked_model(
     if needs_source:
         require_source(parts)
     settings = checked_settings(z0, basis, table_rtol, threads, method, mesh_rtol, is_fixed)
-    if not is_fixed and needs_source:
-        mesh = first_mesh(parts, medium, highest)
-    elif mesh is None:
-        mesh = Mesh(antenna, medium, highest, refine=1 if refine is None else refine)
-    elif refine not in (None, 1):
+    rising = np.atleast_1d(frequencies)
+    if mesh is None:
+        density = 1 if refine is None and not needs_source else refine
+        return Model(parts, medium, first_mesh(parts, medium, rising, density), settings)
+    if refine not in (None, 1):
         raise ModelError("give either refine= or mesh=; hs.Mesh takes refine= itself")
-    elif not (isinstance(mesh, Mesh) and suits(mesh, parts, medium)):
+    if not (isinstance(mesh, Mesh) and suits(mesh, parts, medium)):
         raise ModelError(
             "mesh= must be an hs.Mesh made for the same wires, sheets, gaps and medium"
         )
-    elif highest > _HEADROOM * mesh.frequency:
+    if (highest := rising[-1]) > _HEADROOM * mesh.frequency:
         raise ModelError(
             f"the mesh was made for up to {mesh.frequency:g} Hz; make one for {highest:g} Hz"
         )
+    if media.is_dispersive(medium):
+        _require_short_cells(elements_of(mesh).geometry.stack, media.densest_stack(medium, rising))
     return Model(parts, medium, mesh, settings)
+
+
+def _require_short_cells(meshed: Stack, needed: Stack) -> None:
+    """A material's wave may be shorter at a lower frequency than the mesh was made for."""
+    if not set(needed.heights) <= set(meshed.heights) or any(
+        abs(eps) * needed.k0**2
+        > 4 * abs(meshed.eps[meshed.layer_at(top - 1e-12 * abs(top) - 1e-300)]) * meshed.k0**2
+        for top, eps in zip((1e300, *needed.heights), needed.eps, strict=True)
+    ):
+        raise ModelError(
+            "the mesh was made where a material's wave is much longer than it is here; leave out "
+            "mesh=, or take it from a sweep over these frequencies"
+        )
 
 
 def require_source(parts: Parts) -> None:

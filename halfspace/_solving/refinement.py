@@ -3,7 +3,10 @@
 from collections.abc import Callable, Generator
 from typing import TypeVar
 
+import numpy as np
+
 from .._equations.model import Model
+from .._mesh.sheets.triangulation import Density
 from .._results.estimate import Estimate
 from . import budget, policy
 
@@ -43,4 +46,10 @@ def _finer(model: Model, estimates: list[Estimate], has_begun: bool) -> Model | 
     if len(estimates) > 1:
         plan = planned(policy.envelope(estimates)) or plan
     finer = model.elements.refined(*plan)
-    return model.on(finer) if finer.unknowns != model.elements.unknowns else None
+    if finer.unknowns != model.elements.unknowns:
+        return model.on(finer)
+    # Shorter chords change nothing where the outline's own are shorter still. Try the next plan.
+    is_same = np.array_equal(finer.centres, model.elements.centres)
+    if isinstance(plan.sheets, Density):
+        return _finer(model.on(finer), estimates, has_begun) if is_same else model.on(finer)
+    return None

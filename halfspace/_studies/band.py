@@ -1,6 +1,7 @@
 """A model's answers at rising frequencies, from a few solves. A position is an index of those."""
 
 from bisect import bisect_right
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from .._equations.factors import Factors
 from .._equations.problem import Problem
 from .._equations.result import Result
 from .._equations.terminals import Response
+from .._model.media import with_tangents
 from .._results.solved import Solved
 from .._solving import solve
 from .._support import arguments as check
@@ -57,9 +59,12 @@ class Band:
             raise ModelError(f"port {port} is shorted or open; give it a voltage or a current")
         return Trace(self.rising, z, lambda f: self.solved(f).impedances[port], self.rtol)
 
-    def solved(self, frequency: float) -> Solved:
-        """Afresh, on the same mesh."""
-        return solve.solved(self.model, frequency)
+    def solved(self, frequency: float, share: float = 1) -> Solved:
+        """Afresh, on the same mesh, with that share of each constant loss tangent."""
+        model = self.model
+        if share != 1:
+            model = replace(model, held=with_tangents(model.held or model.medium, share))
+        return solve.solved(model, frequency)
 
     def currents(self, position: int, voltages: Complexes) -> Complexes:
         """The coefficients, for the terminals' voltages or for rows of them."""

@@ -33,6 +33,8 @@ _FAINTEST = 1e-8
 _NO_LOSS = 1e-10
 # Fields err by less than the currents do, whose finest detail does not radiate.
 _OF_CURRENTS = 0.5
+# A spread load that is this unlike what the solves have seen is given a solve of its own.
+_NOVEL = 0.1
 # The tolerance of a fit that only shows where to judge the mesh.
 ROUGH = 0.1
 # Of the memory, for the matrices that are kept to be projected again.
@@ -133,6 +135,7 @@ class Fit:
         used, limit = reduced.positions, rtol or ROUGH
         watched = every if len(band) <= 2 * _WATCHED else self._likely(every)
         most = min(_MOST_SOLVES, int(3 * len(band) ** 0.5), len(band))
+        tried: list[int] = []
         while True:
             change, found = self._change(reduced, rtol is None, watched, len(used))
             if change.max() <= limit:
@@ -141,8 +144,17 @@ class Fit:
                 if len(watched) < len(band) and _error([change.max(), *earlier]) <= limit:
                     change, found = self._change(reduced, rtol is None, every, len(used))
                     watched = np.union1d(watched, every[change.argsort()[-_WATCHED // 4 :]])
-                if _error([change.max(), *earlier]) <= limit:
-                    return Stretch(band, found, reduced.basis)
+                is_seen = self._axis.unseen(used, every).max() <= limit
+                if is_seen and _error([change.max(), *earlier]) <= limit:
+                    novelty = self._axis.novelty(used, every)
+                    if rtol is None or used[-1] in tried or novelty.max() < _NOVEL:
+                        return Stretch(band, found, reduced.basis)
+                    if len(used) < most:
+                        # A step has two sides, and the larger load changes the current more.
+                        sizes = np.abs(self._axis.loads[every, -self._axis.spread :]).max(axis=1)
+                        tried = every[[novelty.argmax(), (novelty * sizes).argmax()]].tolist()
+                        self._add(band, [n for n in dict.fromkeys(tried) if n not in used])
+                        continue
             if len(used) >= most:
                 middle = places[used[:2]].mean()
                 self._parted[band] = min(used[2:], key=lambda n: abs(places[n] - middle))

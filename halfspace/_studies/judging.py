@@ -7,6 +7,7 @@ import numpy as np
 
 from .._equations.problem import Problem
 from .._equations.result import FEW_TERMINALS
+from .._model import media
 from .._results.estimate import Estimate, at_ports, cases_of, estimate
 from .._results.sheet_errors import Cases
 from .._results.solved import Solved
@@ -80,7 +81,8 @@ class Judge:
         self._slopes, rates = _slopes(band, len(band.circuit.admittances[0]) <= FEW_TERMINALS)
         steps = np.diff(np.log(band.rising)) * np.maximum(rates[1:], rates[:-1]).clip(1)
         self._travel, found = np.append(0, steps.cumsum()), list(known)
-        for n in (n for n in _suspects(rates, len(band.rising)) if self._is_in_doubt(n, found)):
+        suspects = dict.fromkeys([*_suspects(rates, len(band.rising)), *_densest(band)])
+        for n in (n for n in suspects if self._is_in_doubt(n, found)):
             kept = fit.samples[n].solved if n in fit.samples else None
             problem = kept.problem if kept else Problem(band.model, float(band.rising[n]))
             fitted = band.fitted(n, problem)
@@ -94,6 +96,14 @@ class Judge:
         found = estimate(solved.problem, solved.factors.form, cases, excused)
         self._measured[position] = found.total
         return Judged(position, found)
+
+
+def _densest(band: Band) -> list[int]:
+    """Where each material's wave is shortest."""
+    if not media.is_dispersive(medium := band.model.held or band.model.medium):
+        return []
+    needed = media.cells_needed(media.permittivities(medium, band.rising)) * band.rising[:, None]
+    return list(needed.argmax(axis=0).tolist())
 
 
 def _is_few(problem: Problem) -> bool:

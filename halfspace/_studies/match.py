@@ -111,9 +111,12 @@ class Trace:
             inside = float(np.clip(frequency, 0.9 * start + 0.1 * stop, 0.1 * start + 0.9 * stop))
             doubt = max(doubt, abs(np.subtract(*self._circles(np.array([inside])))[0]))
             if len(self._f) > 4 and doubt <= self._rtol * abs(value.real):
-                break
+                return frequency, value
             self._add(inside, self._solve(inside))
-        return frequency, value
+        # No circle follows a jump, so only what was solved is believed.
+        within = (low <= self._f) & (self._f <= high)
+        n = choose(self._z[within])
+        return float(self._f[within][n]), complex(self._z[within][n])
 
     def _circles(self, run: Floats) -> tuple[Complexes, Complexes]:
         f, z = self._f, self._z

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ Pulse = float | Callable[[Floats], ArrayLike] | ArrayLike
 # Distortion under this share of a trace's peak passes without a warning.
 _TOLERATED = 0.01
 _SAMPLES_PER_CYCLE = 16
+LESSENED = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,15 @@ class Noise(NamedTuple):
     mend: str = "sweep both with a smaller rtol"
 
 
+class Tangents(NamedTuple):
+    """Of a medium's constant loss tangents: the `greatest`; the `longest` time that a wave to each
+    port could spend in them; and at a frequency, its `gains` if they are less by `LESSENED`."""
+
+    greatest: float
+    longest: Floats
+    gains: Callable[[float], Floats]
+
+
 def response(
     f: Floats,
     s: Complexes,
@@ -63,6 +73,7 @@ def response(
     pulse: Pulse,
     times: ArrayLike | None,
     noise: Noise,
+    tangents: Tangents | None,
 ) -> PulseResponse:
     """`s` is (frequency, port), and `solve` gives one more row of it."""
     step = _even_step(f, "the sweep's frequencies, for a pulse,")
@@ -75,6 +86,8 @@ def response(
     spectrum = _transform(-f, t, samples * (t[1] - t[0]))
     # The response is periodic. One period, from the pulse's start, stands for all time.
     start = t[np.argmax(np.abs(samples) > 1e-3 * np.abs(samples).max())]
+    lead = _lead(f[0] / step, t, samples, start, period)
+    start -= lead
     window = start + np.linspace(0, period, math.ceil(period / tick / 2), endpoint=False)
     weighted = 2 * step * spectrum[:, None] * s
     whole = _over_period(f, weighted, window)
@@ -83,6 +96,9 @@ def response(
     peaks = np.maximum(peaks, max(1e-7 * peaks.max(), 1e-300))
 
     doubts = _of_band(f, t, samples, np.abs(s[[0, -1]]) / peaks)
+    if tangents is not None:
+        rolled = np.roll(whole.real, -int(len(whole) * lead / period), axis=0)
+        doubts += _of_causality(f, abs(weighted), rolled, period, tangents, np.array([t, samples]))
     rough = 2 * step * np.abs(spectrum) @ noise.size / peaks
     if rough.max() > 10 * _TOLERATED:
         doubts.append(
@@ -109,6 +125,18 @@ def response(
         within = (start <= times) & (times < start + period)
         waves = _transform(times, f, weighted) * within[:, None]
     return PulseResponse(times, shape(times), waves.real, np.abs(waves), tuple(doubts))
+
+
+def _lead(steps: float, t: Floats, samples: Floats, start: float, period: float) -> float:
+    """How long before the pulse a period should begin, for a band that starts so many `steps` up.
+
+    Unless that is a whole or half number, the pulse's Hilbert transform, which starts earlier,
+    wraps round into the real part.
+    """
+    leads = np.linspace(0, period / 4, 50)
+    tails = (samples / np.maximum(t - start + leads[:, None], t[1] - t[0])).sum(axis=1)
+    tails *= (t[1] - t[0]) / math.pi * math.sin(math.tau * steps) / np.abs(samples).max()
+    return float(leads[np.argmax(np.append(np.abs(tails[:-1]) < _TOLERATED / 5, True))])
 
 
 def _ricker(frequency: float, times: Floats) -> Floats:
@@ -196,3 +224,37 @@ def _of_band(f: Floats, t: Floats, samples: Floats, at_ends: Floats) -> list[str
         f"{min(share, 1):.0%}; sweep from {quantity(low, 'Hz', 2)} to {quantity(high, 'Hz', 2)}, "
         "or choose a pulse that fits the band"
     ]
+
+
+def _of_causality(
+    f: Floats, sizes: Floats, waves: Floats, period: float, tangents: Tangents, pulse: Floats
+) -> list[str]:
+    """A constant loss tangent weakens a wave by exp(−π f t tan δ) over a time t, with none of the
+    delay that must go with that. So it smears the pulse into the past as well as the future.
+
+    `waves` are over one period from the pulse's start. `pulse` is its times and its samples.
+    """
+    tick, count = pulse[0, 1] - pulse[0, 0], 16 * pulse.shape[1]
+    hertz, samples = np.fft.rfftfreq(count, tick), np.abs(pulse[1])
+    start, strongest = int(np.argmax(samples > 1e-3 * samples.max())), f[sizes.argmax(axis=0)]
+    # An antenna sends the pulse's slope at the least.
+    spectrum, gains = np.fft.rfft(pulse[1], count) * 1j * hertz, cache(tangents.gains)
+
+    def foreseen(travel: float) -> float:
+        smeared = np.fft.irfft(spectrum * np.exp(-np.pi * hertz * travel * tangents.greatest))
+        return float(np.abs(smeared[: start + 1]).max() / np.abs(smeared).max())
+
+    for port in np.flatnonzero(sizes.max(axis=0) > 1e-7 * sizes.max()):
+        if foreseen(tangents.longest[port]) < _TOLERATED + foreseen(0):
+            continue
+        nepers = max(math.log(gains(strongest[port])[port] + 1e-300) / LESSENED, 0)
+        travel = min(nepers / (np.pi * strongest[port] * tangents.greatest), tangents.longest[port])
+        trace = np.abs(waves[:, port])
+        found = trace[: int(len(trace) * travel / period) + 1].max() / trace.max()
+        if (early := min(found, foreseen(travel) - foreseen(0))) > _TOLERATED:
+            return [
+                f"a constant loss tangent is not causal, and lets about {early:.0%} of the "
+                f"response at port {port} arrive before light could; give that loss as sigma=, or "
+                "use hs.Material.debye or hs.Material.soil"
+            ]
+    return []

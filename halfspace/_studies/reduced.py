@@ -11,21 +11,29 @@ import numpy as np
 
 from .._equations.model import Model
 from .._equations.terminals import Response, response_of
+from .._model import media
+from .._model.dispersion import Debye, Messier
+from .._model.materials import Material, law_of, varies
 from .._support.arguments import Complexes, Floats, Indices
 from .._support.threads import ranges
 from .samples import Projection, Uneven
 
 # A current that the basis holds to this share of its length adds nothing to it.
 _NEW = 1e-7
+# An impedance changes by about this share of a change in the permittivity.
+_OF_MATERIALS = 0.5
 _VALUES_AT_ONCE = 2_000_000
 
 
 class Positions(NamedTuple):
-    """Of each position: its frequency, its place for the polynomials, and its uneven loads."""
+    """Of each position: its frequency, its place for the polynomials, its uneven loads (the last
+    so many are `spread`), and ε times the frequency of each material that might hide something."""
 
     frequencies: Floats
     places: Floats
     loads: Complexes
+    spread: int
+    materials: Complexes
 
     @staticmethod
     def of(model: Model, frequencies: Floats) -> "Positions":
@@ -36,9 +44,45 @@ class Positions(NamedTuple):
         # Conduction has a branch point at zero, which the square root takes away.
         metal = [wire.conductivity for wire in model.parts.wires]
         metal += [sheet.conductivity for sheet in model.parts.sheets]
-        conducts = not stack.is_lossless or any(metal)
-        return Positions(
-            frequencies, (frequencies / frequencies[-1]) ** (0.5 if conducts else 1), loads
+        medium = model.held or model.medium
+        conducts = not stack.is_lossless or any(metal) or media.is_dispersive(medium)
+        free = [
+            [each.permittivity(f) * f for f in frequencies.tolist()]
+            for _, each in media.strata(medium)
+            if isinstance(each, Material)
+            and varies(each)
+            and not isinstance(law_of(each), Debye | Messier)
+        ]
+        places = (frequencies / frequencies[-1]) ** (0.5 if conducts else 1)
+        materials = np.reshape(free, (-1, len(places))).T
+        return Positions(frequencies, places, loads, len(uneven.spread), materials)
+
+    def novelty(self, used: list[int], at: Indices) -> Floats:
+        """How unlike the spread loads are, at some positions, to what those used would suggest.
+
+        Such a load shapes the current in ways that no other solve shows.
+        """
+        if not self.spread:
+            return np.zeros(len(at))
+        true, known = (self.loads[each, -self.spread :] for each in (at, sorted(used)))
+        places = self.places[at], self.places[sorted(used)]
+
+        def unlike(guess: Complexes) -> Floats:
+            return abs(true - guess) / (abs(true) + abs(guess) + 1e-300)
+
+        straight = np.array([np.interp(*places, each) for each in known.T]).T
+        off = np.minimum(unlike(straight), unlike(_lagrange(*places[::-1]) @ known))
+        return (off + unlike(known[:, None]).min(axis=0) * off).max(axis=1)
+
+    def unseen(self, used: list[int], at: Indices) -> Floats:
+        """How far the materials are, at some positions, from what those used would suggest."""
+        if not self.materials.size:
+            return np.zeros(len(at))
+        true = self.materials[at]
+        missed = _lagrange(self.places[used], self.places[at]) @ self.materials[used] - true
+        losses = np.abs(true.imag) + 1e-3 * np.abs(true)
+        return _OF_MATERIALS * np.maximum(abs(missed / true), 0.1 * abs(missed.imag) / losses).max(
+            1
         )
 
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from .._equations.model import Model
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna
-from .._model.held import held
-from .._model.media import Medium
+from .._model.held import held, held_medium
+from .._model.media import Medium, change_of_meaning
 from .._results import checks
 from .._results.estimate import Estimate
 from .._results.solution import Solution, detached
@@ -67,11 +67,14 @@ def sweep(
     rising = rising[np.append(True, np.diff(rising) > _SAME * rising[1:])]
     lowest, highest = check.frequency(rising[0]), check.frequency(rising[-1])
     model = checked_model(
-        antenna, medium, highest, refine=refine, z0=z0, mesh=mesh, basis=basis,
+        antenna, medium, rising, refine=refine, z0=z0, mesh=mesh, basis=basis,
         table_rtol=table_rtol, threads=threads, mesh_rtol=mesh_rtol, method=method,
     )  # fmt: skip
     said = issued(warnings_of(model, lowest, highest))
-    stated, model = model.parts, replace(model, parts=held(model.parts, rising))
+    stated, fixed = model.parts, held_medium(medium, rising)
+    model = replace(
+        model, parts=held(stated, rising), held=fixed, caveat=change_of_meaning(fixed, rising)
+    )
     with _progress.bar(label, None if rtol else len(rising)) as advance:
         run = _Run(rising, rtol, Workers(executor), progress, advance)
         band, worst = refined(model, run.study)
@@ -163,7 +166,7 @@ def solve_many(
     frequency = check.frequency(frequency)
     progress, label = _progress.chosen(progress, "solving")
     meshed = partial(
-        checked_model, medium=medium, highest=frequency, refine=refine, z0=z0, basis=basis,
+        checked_model, medium=medium, frequencies=frequency, refine=refine, z0=z0, basis=basis,
         table_rtol=table_rtol, threads=threads, mesh_rtol=mesh_rtol, method=method,
     )  # fmt: skip
     work = partial(_solve_one, meshed, frequency)

@@ -1,6 +1,7 @@
 """What a sweep over frequency gives."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._fields.values import FarField
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna, antenna_of
-from .._model.media import Medium
+from .._model.media import Medium, lossy_by_tangent
 from .._model.parts import Parts
 from .._results import figures as _figures
 from .._results import pattern_files as _pattern_files
@@ -19,6 +20,7 @@ from .._results.checks import doubts, percent
 from .._results.solution import Solution
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
+from .._support.constants import C0
 from .._support.errors import ModelError, ToleranceError, warn
 from .._support.shown import Shown
 from .._support.units import quantity
@@ -140,7 +142,9 @@ class Sweep:
         return FarField(theta, phi, field, index[self._position], accepted, radiated)
 
     def _radiated(self, band: Band, shape: tuple[int, ...]) -> Floats:
-        return np.reshape([band.fitted(n).flow.radiated() for n in self._position.tolist()], shape)
+        if band.model.caveat:
+            warn(band.model.caveat)
+        return np.reshape([band.fitted(n).flow.leaving for n in self._position.tolist()], shape)
 
     def pulse_response(
         self,
@@ -176,11 +180,16 @@ class Sweep:
                 noise = _pulse.Noise(error * np.abs(s), "their meshes' error", mend)
             s = s - other.s[:, :, port]
 
-        def solve(frequency: float) -> Complexes:
-            without = 0 if other is None else other.solved(frequency).circuit.s(self.z0)[:, port]
-            return band.solved(frequency).circuit.s(self.z0)[:, port] - without
+        def solve(frequency: float, share: float = 1) -> Complexes:
+            own, *without = (
+                each.solved(frequency, share).circuit.s(self.z0)[:, port]
+                for each in (band, other)
+                if each is not None
+            )
+            return own - without[0] if without else own
 
-        response = _pulse.response(self._band.rising, s, solve, pulse, times, noise)
+        tangents = _tangents(band, port, solve, is_echo=other is not None)
+        response = _pulse.response(self._band.rising, s, solve, pulse, times, noise, tangents)
         for message in response.warnings:
             warn(message)
         return response
@@ -228,6 +237,24 @@ class Sweep:
 
 def band_of(sweep: Sweep) -> Band:
     return sweep._band  # noqa: SLF001
+
+
+def _tangents(
+    band: Band, port: int, solve: Callable[[float, float], Complexes], is_echo: bool
+) -> _pulse.Tangents | None:
+    model = band.model
+    if not (materials := lossy_by_tangent(model.held or model.medium)):
+        return None
+    places = np.array([each.gap.at for each in model.parts.ports])
+    metres = np.linalg.norm(places - places[port], axis=1)
+    if is_echo:
+        heights = np.array(model.elements.geometry.stack.heights)
+        metres += 2 * max(model.elements.extent, np.abs(heights - places[port, 2]).max(initial=0))
+    return _pulse.Tangents(
+        max(each.loss_tangent for each in materials),
+        metres * max(each.eps_r for each in materials) ** 0.5 / C0,
+        lambda f: np.abs(solve(f, 1 - _pulse.LESSENED) / (solve(f, 1) + 1e-300)),
+    )
 
 
 def _is_part_of(smaller: Mesh, larger: Mesh) -> bool:

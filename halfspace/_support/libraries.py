@@ -36,4 +36,11 @@ else:
         """Stands for `csr_array` in annotations."""
 
 
-__all__ = ["Sparse", "linalg", "sparse", "special", "when_needed"]
+def sparse_factors(matrix: Any) -> Any:
+    """SuperLU's, which in SciPy 1.11 takes only 32-bit indices."""
+    matrix = sparse.csc_array(matrix)
+    matrix.indices, matrix.indptr = matrix.indices.astype("intc"), matrix.indptr.astype("intc")
+    return importlib.import_module("scipy.sparse.linalg").splu(matrix)
+
+
+__all__ = ["Sparse", "linalg", "sparse", "sparse_factors", "special", "when_needed"]

@@ -7,7 +7,8 @@ import textwrap
 from typing import Any, NamedTuple
 
 from .._model import media as _media
-from .._model.materials import Material
+from .._model.dispersion import Debye, Measured, Messier
+from .._model.materials import Material, law_of, varies
 from .._results.solution import Solution
 from .._support.errors import ModelError
 from .._support.units import ohms as ohms
@@ -15,6 +16,11 @@ from .._support.units import quantity as quantity
 from .._support.units import unit_for as unit_for
 
 MATERIAL = "#e9dfc9"
+_NAMES_OF_LAWS: dict[type, str] = {
+    Debye: "a Debye material",
+    Messier: "Messier's soil",
+    Measured: "a tabulated material",
+}
 _SHADES = MATERIAL, "#cfe3cf", "#cfdcec", "#ecd3d0", "#ddd2e8"
 GUIDE = "0.35"
 PORT = "#d62728"
@@ -120,6 +126,8 @@ def _name_of(material: _media.Filling) -> str | None:
         return "perfect ground"
     if not isinstance(material, Material) or material == Material(1):
         return None
+    if varies(material):
+        return _NAMES_OF_LAWS.get(type(law_of(material)), "a material that varies with frequency")
     name = f"εᵣ = {material.eps_r:g}"
     if material.sigma:
         name += f", σ = {material.sigma:g} S/m"

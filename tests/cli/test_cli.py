@@ -260,9 +260,11 @@ def test_ctrl_c_ends_python_and_compiled_work_alike(work):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="closes a stream as a shell does")
-def test_a_closed_standard_error_is_no_trouble():
+def test_a_closed_standard_error_is_no_trouble(tmp_path):
     line = [sys.executable, "-m", "halfspace", "dipole"]
-    done = subprocess.run(line, stdout=subprocess.PIPE, preexec_fn=lambda: os.close(2), check=False)
+    done = subprocess.run(
+        line, stdout=subprocess.PIPE, preexec_fn=lambda: os.close(2), check=False, cwd=tmp_path
+    )
     assert (done.returncode, b"mpedance" in done.stdout) == (0, True)
 
 

@@ -114,3 +114,12 @@ def test_an_optimiser_at_a_fixed_density_finds_a_true_match(build, start):
 
     best = least_squares(reflection, start, diff_step=3e-3, x_scale=start, max_nfev=5)
     assert hs.solve(*build(*best.x), F0).swr < 1.1
+
+
+@pytest.mark.parametrize(("ohms", "warns"), [(0.1 - 1j, True), (0.1 + 1j, False), (2 - 1j, False)])
+def test_a_capacitive_sheets_slow_wave_is_warned_of(ohms, warns, recwarn):
+    antenna = hs.Antenna()
+    antenna.add_sheet(rectangle(-0.2, 0.2, -0.01, 0.01), sheet_impedance=ohms)
+    antenna.add_port((0, 0, 0), direction=(1, 0, 0))
+    found = hs.solve(antenna, hs.FreeSpace(), 7e8).warnings
+    assert ["is capacitive" in each for each in found] == [True] * warns

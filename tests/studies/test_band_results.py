@@ -245,3 +245,16 @@ def test_a_background_on_another_mesh_warns():
 def test_bad_requests_are_explained(line, call, words):
     with pytest.raises(hs.ModelError, match=words):
         call(line)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_band_may_start_anywhere_within_its_first_step():
+    one = hs.shapes.dipole(0.4, radius=2e-3, impedance_per_length=500)
+    pair, times = one + one.moved((0, 1.5, 0)), np.linspace(-10e-9, 85e-9, 300)
+    whole, odd = (
+        hs.sweep(pair, hs.FreeSpace(), first + 1e7 * np.arange(80), z0=200)
+        .pulse_response(2e8, times)
+        .voltage
+        for first in (1e7, 3.3e6)
+    )
+    assert np.abs(odd - whole).max() < 2e-3 * np.abs(whole).max()

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from band_models import magnetic_loop
-from models import F0, dipole, spiral, wire
+from models import F0, dipole, rectangle, spiral, wire
 
 import halfspace as hs
 
@@ -161,3 +161,29 @@ def test_a_study_refines_each_antenna_as_a_solve_would():
     alone = hs.solve(loaded_whip(), hs.PerfectGround(), 7e6, **options)
     assert solution.impedance == alone.impedance
     assert solution.mesh_error < 3e-3
+
+
+def strip_of(ohms):
+    antenna = hs.Antenna()
+    antenna.add_sheet(rectangle(-0.2, 0.2, -0.01, 0.01), sheet_impedance=ohms)
+    antenna.add_port((0, 0, 0), direction=(1, 0, 0))
+    return antenna
+
+
+@pytest.mark.filterwarnings("ignore:.*the mesh's error")
+@pytest.mark.parametrize(
+    "ohms", [lambda f: 3000 if abs(f - 2.8e8) < 1e6 else 1, lambda f: 100j * (f > 4.2e8)]
+)
+def test_a_sheet_impedance_with_a_spike_or_a_step_is_followed(ohms):
+    f = np.linspace(1e8, 7e8, 31)
+    fitted = hs.sweep(strip_of(ohms), hs.FreeSpace(), f, refine=0.6)
+    solved = hs.sweep(strip_of(ohms), hs.FreeSpace(), f, mesh=fitted.mesh, rtol=0)
+    assert fitted.impedance == pytest.approx(solved.impedance, rel=1e-3)
+
+
+def test_a_band_ends_at_a_step_in_a_load():
+    antenna = hs.shapes.dipole(0.5, radius=1e-3)
+    antenna.add_load((0, 0, 0), lambda f: 300j * (f > 283e6))
+    found = hs.sweep(antenna, hs.FreeSpace(), np.linspace(1e8, 1e9, 46), z0=72).bandwidth()
+    assert found.high == pytest.approx(283e6, rel=1e-6)
+    assert hs.solve(antenna, hs.FreeSpace(), found.low, z0=72).swr == pytest.approx(2, rel=0.02)

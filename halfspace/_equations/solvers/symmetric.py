@@ -16,7 +16,7 @@ from ..._mesh.discretisation import Discretisation
 from ..._mesh.functions import Functions
 from ..._mesh.operations import Operation, is_foremost, products_of
 from ..._support.arguments import Complexes, Floats, Indices
-from ..._support.libraries import Sparse, sparse
+from ..._support.libraries import Sparse, sparse, sparse_factors
 from .. import space
 from ..form import Form
 from ..storage import Entries
@@ -148,14 +148,12 @@ class SymmetricFactors:
     def _amounts(self, n: int, sums: Floats) -> Floats:
         """Of a part's functions, in the currents that have these products with them."""
         if n not in self._grams:
-            from scipy.sparse.linalg import splu
-
             live = self._parts[n].multiply(self._live[n][:, None]).tocsr()
             idle = np.flatnonzero(~self._live[n])
             gram = live @ live.T + sparse.csr_array(
                 (np.ones(len(idle)), (idle, idle)), 2 * (len(sums),)
             )
-            self._grams[n] = splu(gram.tocsc())
+            self._grams[n] = sparse_factors(gram)
         return np.asarray(self._grams[n].solve(sums))
 
 

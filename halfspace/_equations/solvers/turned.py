@@ -14,7 +14,7 @@ from ..._mesh.basis import Basis
 from ..._mesh.operations import Turn, nodes_of
 from ..._support.arguments import Complexes, Floats, Indices
 from ..._support.lazy import cached_property
-from ..._support.libraries import Sparse, linalg, sparse
+from ..._support.libraries import Sparse, linalg, sparse, sparse_factors
 from ..._support.threads import one_blas_thread
 from .. import space
 from ..form import Form
@@ -101,9 +101,7 @@ class TurnedFactors:
 
     @cached_property
     def _gram(self) -> Any:
-        from scipy.sparse.linalg import splu
-
-        return splu((self._copies.T @ self._copies).tocsc())
+        return sparse_factors(self._copies.T @ self._copies)
 
     def projected(self, tests: Floats, sources: Floats) -> Complexes:
         left, right = (self._harmonics(self._gram.solve(each.T)) for each in (tests, sources))

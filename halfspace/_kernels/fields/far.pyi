@@ -4,6 +4,7 @@ from numpy.typing import NDArray
 
 def plane_wave_sums(
     waves: NDArray[Any],
+    fade: NDArray[Any],
     points: NDArray[Any],
     moments: NDArray[Any],
     out: NDArray[Any],
@@ -14,6 +15,7 @@ def add_plane_waves(
     waves: NDArray[Any],
     fields: NDArray[Any],
     origin: float,
+    fade: NDArray[Any],
     points: NDArray[Any],
     moments: NDArray[Any],
     breadth: NDArray[Any],

@@ -6,8 +6,14 @@ from halfspace._kernels.simd.lanes cimport (
 )
 
 
+cdef inline lanes sideways(const double* fade, lanes kx, lanes ky,
+                           const double* point) noexcept nogil:
+    return kx * (fade[0] * (point[0] - fade[1])) + ky * (fade[0] * (point[1] - fade[2]))
+
+
 cdef dispatched sum_eight(const double* wave, Py_ssize_t stride, bint fading, bint flat,
-                          const double* points, const double complex* moments, Py_ssize_t count,
+                          const double* fade, const double* points,
+                          const double complex* moments, Py_ssize_t count,
                           clanes* out) noexcept nogil:
     cdef lanes kx = load(wave), ky = load(wave + stride)
     cdef lanes kz = load(wave + 2 * stride), kz_imag = load(wave + 3 * stride)
@@ -21,7 +27,7 @@ cdef dispatched sum_eight(const double* wave, Py_ssize_t stride, bint fading, bi
         phase = scaled(cis(kx * point[0] + ky * point[1] + kz * point[2]),
                        1.0 - 0.5 * across * across)
         if fading:
-            phase = scaled(phase, vexp(kz_imag * splat(-point[2])))
+            phase = scaled(phase, vexp(sideways(fade, kx, ky, point) - kz_imag * point[2]))
         x = plus_times(x, phase, csplat(moments[3 * n]))
         y = plus_times(y, phase, csplat(moments[3 * n + 1]))
         if not flat:
@@ -32,8 +38,9 @@ cdef dispatched sum_eight(const double* wave, Py_ssize_t stride, bint fading, bi
 
 
 cdef dispatched test_eight(const double* wave, const double* field, Py_ssize_t stride,
-                           double origin, const double* points, const double* moments,
-                           const double* breadth, int nodes, int functions,
+                           double origin, const double* fade, const double* points,
+                           const double* moments, const double* breadth,
+                           int nodes, int functions,
                            clanes* out) noexcept nogil:
     """Set out[polarisation, function] to Σ moment · field × exp(j k · point) over one element."""
     cdef lanes kx = load(wave), ky = load(wave + stride)
@@ -49,7 +56,8 @@ cdef dispatched test_eight(const double* wave, const double* field, Py_ssize_t s
     for n in range(nodes):
         point = points + 3 * n
         phase = scaled(cis(kx * point[0] + ky * point[1] + kz * (point[2] - origin)),
-                       (1.0 - 0.5 * across * across) * vexp(kz_imag * (origin - point[2])))
+                       (1.0 - 0.5 * across * across)
+                       * vexp(sideways(fade, kx, ky, point) + kz_imag * (origin - point[2])))
         for i in range(3 * functions):
             sums[i] = plus_scaled(sums[i], phase, splat(moments[3 * functions * n + i]))
     for n in range(2):
@@ -62,13 +70,14 @@ cdef dispatched test_eight(const double* wave, const double* field, Py_ssize_t s
 
 
 def add_plane_waves(const double[:, ::1] waves, const double[:, ::1] fields, double origin,
-                    const double[:, :, ::1] points, const double[:, :, :, ::1] moments,
+                    const double[::1] fade, const double[:, :, ::1] points,
+                    const double[:, :, :, ::1] moments,
                     const double[:, ::1] breadth, const Py_ssize_t[::1] elements,
                     double complex[:, :, :] out):
     """Add to out[polarisation, 3 × element + function, wave], for some of the elements.
 
-    `waves` and `breadth` are as for `plane_wave_sums`, with heights from `origin`. The rows of
-    `fields` are by polarisation, axis, and real and imaginary part.
+    `waves`, `fade` and `breadth` are as for `plane_wave_sums`, with heights from `origin`. The rows
+    of `fields` are by polarisation, axis, and real and imaginary part.
     """
     cdef clanes found[6]
     cdef Py_ssize_t e, n, block
@@ -78,7 +87,7 @@ def add_plane_waves(const double[:, ::1] waves, const double[:, ::1] fields, dou
             e = elements[n]
             for block in range(waves.shape[1] // LANES):
                 test_eight(&waves[0, block * LANES], &fields[0, block * LANES], waves.shape[1],
-                           origin, &points[e, 0, 0], &moments[e, 0, 0, 0], &breadth[e, 0],
+                           origin, &fade[0], &points[e, 0, 0], &moments[e, 0, 0, 0], &breadth[e, 0],
                            moments.shape[1], moments.shape[2], found)
                 for side in range(2):
                     for f in range(moments.shape[2]):
@@ -88,13 +97,15 @@ def add_plane_waves(const double[:, ::1] waves, const double[:, ::1] fields, dou
                                 + 1j * lane(found[3 * side + f].im, i))
 
 
-def plane_wave_sums(const double[:, ::1] waves, const double[:, ::1] points,
+def plane_wave_sums(const double[:, ::1] waves, const double[::1] fade,
+                    const double[:, ::1] points,
                     const double complex[:, ::1] moments, double complex[:, ::1] out,
                     Py_ssize_t first, Py_ssize_t last):
     """Set out[3, wave] to Σ moment × exp(j k · point), for the waves from `first` to `last`.
 
     waves[4, wave] holds kx, ky, Re kz and Im kz. Both limits are multiples of eight. points[n, 5]
-    holds x, y, z and a horizontal breadth b, which weights the element by 1 − (k · b)²/2.
+    holds x, y, z and a horizontal breadth b, which weights the element by 1 − (k · b)²/2. `fade`
+    holds the nepers that a wave loses in a radian along x and y, and the x and y where it is whole.
     """
     cdef clanes sums[3]
     cdef Py_ssize_t n
@@ -104,11 +115,11 @@ def plane_wave_sums(const double[:, ::1] waves, const double[:, ::1] points,
         for n in range(points.shape[0]):
             flat &= moments[n, 2] == 0
         for n in range(first // LANES, last // LANES):
-            fading = False
+            fading = fade[0] != 0
             for i in range(LANES):
                 fading |= waves[3, n * LANES + i] != 0
-            sum_eight(&waves[0, n * LANES], waves.shape[1], fading, flat, &points[0, 0],
-                      &moments[0, 0], points.shape[0], sums)
+            sum_eight(&waves[0, n * LANES], waves.shape[1], fading, flat, &fade[0],
+                      &points[0, 0], &moments[0, 0], points.shape[0], sums)
             for axis in range(3):
                 for i in range(LANES):
                     out[axis, n * LANES + i] = lane(sums[axis].re, i) + 1j * lane(sums[axis].im, i)

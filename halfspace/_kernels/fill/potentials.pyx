@@ -1,8 +1,8 @@
 """The potentials that solved currents leave on the triangles, to first order across each.
 
 A linear function on a triangle is given by its values at three nodes, which are the points of the
-three-point rule. Node a's own function is ℓₐ = 2λₐ − 1/3, and these are orthogonal. A kernel between
-two nodes is nine times its mean with ℓₐℓ′ᵦ, which for distant pairs is just its value there.
+three-point rule. Node a's own function is ℓₐ = 2λₐ − 1/3, and these are orthogonal. A kernel
+between two nodes is nine times its mean with ℓₐℓ′ᵦ, which for distant pairs is its value there.
 """
 
 import numpy as np

@@ -66,8 +66,8 @@ cdef inline lanes round_the_tube(double square, lanes along, lanes inverse_dista
     cdef lanes swing = 2.0 * vsqrt(square * over * vmax(1.0 - (square + along * along) * over,
                                                         splat(0)))
     cdef lanes a = vsqrt(1.0 + swing), b = vsqrt(vmax(1.0 - swing, splat(1e-4))), mean
-    cdef int n
-    for n in range(3):
+    cdef int _step
+    for _step in range(3):
         mean = 0.5 * (a + b)
         a, b = mean, vsqrt(a * b)
     over = over * (square * TUBE_REACH * TUBE_REACH)

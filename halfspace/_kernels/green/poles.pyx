@@ -25,7 +25,7 @@ cdef class Modes:
         self.eps, self.depths, self.magnetic, self.last = eps, depths, magnetic, len(eps) - 1
 
     cdef double wanted(self, Py_ssize_t n, double square, double wall) noexcept nogil:
-        """The angle of (ψ, ψ′/w) at an outer layer. `wall` is that where it has no decaying wave."""
+        """The angle of (ψ, ψ′/w) at an outer layer. `wall` is that with no decaying wave."""
         cdef double eps = self.eps[n].real, way = 1 if n else -1
         if eps == 0:
             wall = M_PI / 2 if self.magnetic else 0

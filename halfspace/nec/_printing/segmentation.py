@@ -5,6 +5,8 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from ..._mesh.geometry import Geometry
 from ..._mesh.wires.gaps import PlacedGap
 from ..._mesh.wires.topology import Topology, WireRoute
@@ -27,7 +29,7 @@ class Segmentation:
     def __init__(
         self, antenna: Antenna, medium: Medium, frequency: float, warnings: list[str]
     ) -> None:
-        geometry = Geometry(parts_of(antenna), medium, frequency)
+        geometry = Geometry(parts_of(antenna), medium, np.array([frequency]))
         topology = geometry.topology
         terminals, loads = (
             [gap for gap in gaps if isinstance(gap, PlacedGap)]

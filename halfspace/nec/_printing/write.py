@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._model import media as _media
 from ..._model.antenna import Antenna, admittance_matrix, parts_of
+from ..._model.materials import fixed_at
 from ..._model.media import FreeSpace, HalfSpace, Medium, PerfectGround
 from ..._model.parts import Impedance, Line, ParallelRLC, SeriesRLC, Wire
 from ..._solving.solve import solve
@@ -135,6 +136,8 @@ class _Writer:
     def _controls(self, frequency: float) -> Iterator[str]:
         medium = self._medium
         if isinstance(medium, HalfSpace):
+            if _media.is_dispersive(medium):
+                medium = HalfSpace(fixed_at(medium, frequency))
             sigma = (
                 medium.sigma + 2 * math.pi * frequency * EPS0 * medium.eps_r * medium.loss_tangent
             )

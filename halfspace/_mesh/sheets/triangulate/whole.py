@@ -220,7 +220,7 @@ class _Mesher:
         return [
             f"{self._sheets.names[own.sheet[worst]]} has triangles {longest[worst]:.3g} m long, "
             f"near {check.show(own.corners[worst].mean(axis=0) + self._sheets.origin)}, too coarse "
-            f"to follow the wave; make them {excess.max():.2g} times smaller or more, or raise "
+            f"to follow the wave; keep them under {longest[worst] / excess.max():.2g} m, or raise "
             "refine"
         ]
 
