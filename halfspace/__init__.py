@@ -16,7 +16,7 @@ from ._model.antenna import Antenna
 from ._model.lens import Lens
 from ._model.materials import Material
 from ._model.media import FreeSpace, HalfSpace, Layers, PerfectGround
-from ._model.parts import Gap, Jacket, ParallelRLC, SeriesRLC
+from ._model.parts import Gap, Jacket, Node, ParallelRLC, SeriesRLC
 from ._results.beam import Beam
 from ._results.checks import Report
 from ._results.lobe import Lobe
@@ -62,6 +62,7 @@ __all__ = [
     "ModelError",
     "ModelWarning",
     "NearField",
+    "Node",
     "ParallelRLC",
     "PerfectGround",
     "Power",

@@ -45,6 +45,14 @@ def test_the_radar_draws_the_cables_hyperbola(tmp_path):
     assert (tmp_path / "ground_radar.png").exists()
 
 
+def test_the_tile_points_where_it_is_steered(tmp_path):
+    names = run("tile.py")
+    assert names["cut"][names["beam"].gain[17].argmax()] == pytest.approx(30, abs=4)
+    power = names["steered"].solution(17).power
+    assert names["on_sky"][17] == pytest.approx(power.air / power.input, rel=0.005)
+    assert (tmp_path / "tile.png").exists()
+
+
 def test_the_inverted_v_is_trimmed_to_resonance(tmp_path):
     names = run("inverted_v.py")
     assert abs(names["solution"].impedance.imag) < 2
@@ -52,10 +60,13 @@ def test_the_inverted_v_is_trimmed_to_resonance(tmp_path):
     assert (tmp_path / "inverted_v.html").exists()
 
 
-@pytest.mark.parametrize("name", ["inverted_v", "spiral_detector", "ground_radar"])
-def test_an_ordinary_job_is_short_and_needs_no_scipy(name):
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [("inverted_v", 15), ("spiral_detector", 15), ("ground_radar", 15), ("tile", 20)],
+)
+def test_an_ordinary_job_is_short_and_needs_no_scipy(name, lines):
     text = (ROOT / "examples" / f"{name}.py").read_text("utf-8")
-    assert len(text[text.index("# The job") :].splitlines()) <= 15
+    assert len(text[text.index("# The job") :].splitlines()) <= lines
     assert "scipy" not in text
 
 

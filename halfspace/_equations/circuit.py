@@ -1,12 +1,15 @@
 """The metal seen from its terminals, with the lines, networks and sources connected to them."""
 
+import copy
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
-from .._model.antenna import admittance_matrix
+from .._model.antenna import admittance_matrix, line_loss
 from .._model.parts import Admittances, Line, Parts
+from .._model.sources import OPEN, Sources
 from .._support.arguments import Complexes, Floats
 from .._support.constants import C0
 from .._support.errors import ModelError
@@ -26,13 +29,24 @@ class Circuit:
         network_ends: list[list[int]],
         networks: list[Complexes],
         admittances: Complexes,
+        sources: Sources,
     ) -> None:
+        self.sources = sources
         self.admittances, self._parts, self._networks = admittances, parts, networks
         self.ports, self._network_ends = len(parts.ports), network_ends
 
     def __getitem__(self, which: int) -> "Circuit":
         networks = [values[which] for values in self._networks]
-        return Circuit(self._parts, self._network_ends, networks, self.admittances[which])
+        admittances, sources = self.admittances[which], self.sources.at(which)
+        return Circuit(self._parts, self._network_ends, networks, admittances, sources)
+
+    def fed(self, sources: Sources) -> "Circuit":
+        if sources is self.sources:
+            return self
+        other = copy.copy(self)
+        other.sources = sources
+        vars(other).pop("driven", None)
+        return other
 
     @cached_property
     def _equations(self) -> Complexes:
@@ -48,16 +62,14 @@ class Circuit:
                 for i, j in np.ndindex(2, 2):
                     matrix[..., ends[i], ends[j]] += value[..., i, j]
                 continue
-            # The chain form stays finite at every length, where the admittances do not.
-            cos, sin, z0 = np.cos(value), 1j * np.sin(value), network.z0
-            (near, far), sign = ends, -1 if network.crossed else 1
-            matrix[..., near, row] += 1 / z0
-            matrix[..., far, row + 1] += sign / z0
-            matrix[..., row, near] += 1
-            matrix[..., row + 1, row] = 1
-            for n, (first, second) in enumerate([(cos, sin), (sin, cos)], row):
-                matrix[..., n, far] -= sign * first
-                matrix[..., n, row + 1] = second
+            # The wave that leaves each end is that which entered the other. This form stays finite
+            # at every length and loss, where admittances and the chain matrix do not.
+            signs = 1, -1 if network.crossed else 1
+            for own, other in ((0, 1), (1, 0)):
+                matrix[..., ends[own], row + own] += signs[own] / network.z0
+                matrix[..., row + own, ends[own]] += signs[own]
+                matrix[..., row + own, ends[other]] -= signs[other] * value
+                matrix[..., row + own, row + own], matrix[..., row + own, row + other] = -1, -value
             row += 2
         return matrix
 
@@ -90,17 +102,22 @@ class Circuit:
                 "the ports and networks form a singular circuit, as when a line of no length joins "
                 "two sources; remove one source or give the line a length"
             )
-        return unknowns[..., :terminals, :], unknowns[..., terminals : terminals + self.ports, :]
+        voltages, currents = unknowns[..., :terminals, :], unknowns[..., terminals + ports, :]
+        # Rounding must leave no current in an open port.
+        if (is_open := np.abs(by_voltage) <= 1 / OPEN).any():
+            currents = np.where(
+                is_open[..., None], drive / (by_current + ~is_open)[..., None], currents
+            )
+        return voltages, currents
 
     @cached_property
     def driven(self) -> tuple[Complexes, Complexes]:
-        """The terminals' voltages and the ports' currents, with every port at its stated value."""
-        drive = stated_drive(self._parts)
-        by_current = np.array([port.current is not None for port in self._parts.ports], complex)
+        """The terminals' voltages and the ports' currents, from its `sources`."""
+        by_voltage, by_current, drive = self.sources
         if not self._parts.networks and not by_current.any():
-            currents = (self.admittances * drive).sum(axis=-1)
+            currents = (self.admittances * drive[..., None, :]).sum(axis=-1)
             return drive + 0 * currents, currents
-        voltages, currents = self.terminated(1 - by_current, by_current, drive[:, None])
+        voltages, currents = self.terminated(by_voltage, by_current, drive[..., None])
         return voltages[..., 0], currents[..., 0]
 
     @property
@@ -129,24 +146,24 @@ class Circuit:
 
 
 def network_values(parts: Parts, frequency: float | Floats) -> list[Complexes]:
-    """Each network's admittances, or a line's length in radians."""
+    """Each network's admittances, or the factor by which a wave crosses a line."""
 
     def admittances(y: Admittances) -> Complexes:
         each = [admittance_matrix(y(f) if callable(y) else y) for f in np.ravel(frequency).tolist()]
         return np.reshape(each, (*np.shape(frequency), 2, 2))
 
+    def crossing(line: Line) -> Complexes:
+        loss: Any = line.loss_db_per_m
+        if callable(loss):
+            each = [line_loss(loss(f)) for f in np.ravel(frequency).tolist()]
+            loss = np.reshape(each, np.shape(frequency))
+        beta = math.tau * frequency / (C0 * line.velocity_factor)
+        return np.asarray(np.exp(-(loss * math.log(10) / 20 + 1j * beta) * line.length))
+
     return [
-        np.asarray(2 * math.pi * frequency * network.length / (C0 * network.velocity_factor))
-        if isinstance(network, Line)
-        else admittances(network.y)
+        crossing(network) if isinstance(network, Line) else admittances(network.y)
         for network in parts.networks
     ]
-
-
-def stated_drive(parts: Parts) -> Complexes:
-    """Each port's voltage, or its current if it is a current source."""
-    stated = [port.voltage if port.current is None else port.current for port in parts.ports]
-    return np.array([n == 0 if value is None else value for n, value in enumerate(stated)], complex)
 
 
 def active_impedances(voltages: Complexes, currents: Complexes) -> Complexes:
@@ -154,3 +171,14 @@ def active_impedances(voltages: Complexes, currents: Complexes) -> Complexes:
     return np.divide(
         voltages, currents, out=np.full(currents.shape, np.inf + 0j), where=currents != 0
     )
+
+
+def accepted(voltages: Complexes, currents: Complexes) -> Floats:
+    """The watts into the ports, from the terminals' voltages."""
+    return (voltages[..., : currents.shape[-1]] * currents.conj()).real.sum(axis=-1) / 2
+
+
+def available(voltages: Complexes, currents: Complexes, is_active: np.ndarray, z0: float) -> Floats:
+    """The watts that sources of z0 at the active ports must offer, to keep them so."""
+    waves = voltages[..., : currents.shape[-1]] + z0 * currents
+    return (np.abs(waves * is_active) ** 2).sum(axis=-1) / (8 * z0)

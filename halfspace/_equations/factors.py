@@ -43,6 +43,7 @@ class Factors:
 
     def __init__(self, problem: Problem, keeps: bool = False) -> None:
         self._problem, self._keeps = problem, keeps
+        self._conditioning: Conditioning | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("form", "solver")}
@@ -77,10 +78,14 @@ class Factors:
     @property
     def conditioning(self) -> Conditioning:
         """As the solves so far have found it."""
-        solver = self.solver
-        return Conditioning(
-            solver.condition, _ROUNDING * (ETA0 / (4 * math.pi) + solver.resistances)
-        )
+        if self._conditioning is None or "solver" in vars(self):
+            rounding = _ROUNDING * (ETA0 / (4 * math.pi) + self.solver.resistances)
+            self._conditioning = Conditioning(self.solver.condition, rounding)
+        return self._conditioning
+
+    @property
+    def has_response(self) -> bool:
+        return "response" in vars(self)
 
     @cached_property
     def response(self) -> Response:

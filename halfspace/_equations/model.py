@@ -6,7 +6,9 @@ from .._mesh.discretisation import Discretisation
 from .._mesh.mesh import Mesh, Refined, elements_of
 from .._model.media import Medium, stack_of
 from .._model.parts import Parts
+from .._model.sources import Drive, Sources, stated
 from .._model.stack import Stack
+from .._support.arguments import Floats
 from .._support.lazy import cached_property
 
 
@@ -35,6 +37,7 @@ class Model:
     held: Medium | None = None
     # Of efficiency and directivity, in a band over which their meaning changes.
     caveat: str = ""
+    drive: Drive | None = None
 
     @cached_property
     def elements(self) -> Discretisation:
@@ -42,6 +45,9 @@ class Model:
 
     def stack(self, frequency: float) -> Stack:
         return stack_of(self.held or self.medium, frequency)
+
+    def sources(self, frequency: float | Floats) -> Sources:
+        return stated(self.parts) if self.drive is None else self.drive.sources(frequency)
 
     def on(self, elements: Discretisation) -> "Model":
         return replace(self, mesh=Refined(elements))

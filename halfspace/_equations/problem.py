@@ -1,5 +1,8 @@
 """The equations of one model at one frequency. Solving them changes nothing here."""
 
+import copy
+from dataclasses import replace
+
 from .._fields.currents import Distribution
 from .._green.regions import Regions
 from .._green.terms import Accuracy
@@ -8,6 +11,7 @@ from .._mesh.operations import Operation, Turn, turn_of
 from .._mesh.symmetry import SYMMETRY_FROM
 from .._model import media
 from .._model.media import Medium
+from .._model.sources import Drive, Sources
 from .._support import threads
 from .._support.arguments import Complexes
 from .._support.lazy import cached_property
@@ -27,7 +31,7 @@ _FACTORS_FROM = 2000
 
 
 class Problem:
-    """It takes checked input, and warns of nothing. The user's functions are called at once."""
+    """It takes checked input, and warns of nothing. Functions not yet held are called at once."""
 
     def __init__(self, model: Model, frequency: float) -> None:
         self.model, self.frequency = model, frequency
@@ -36,13 +40,32 @@ class Problem:
         self.regions = Regions(mesh.geometry.regions, self.stack)
         films = [sheet.impedance(frequency) for sheet in parts.sheets]
         self.basis = Basis(mesh, self.stack, model.settings.guided, films)
-        self.loading = Loading(parts, self.basis, frequency)
-        self._networks = network_values(parts, frequency)
+        if model.held is None:
+            _ = self.loading, self._networks
         # A small antenna's resistance is the part of its kernel that grows as (kR)³. It is kept to
         # four digits, as far as double precision allows.
         needed = max(1e-4 * (self.stack.k0 * self.basis.smallest) ** 3, 1e-12)
         rtol = model.settings.table_rtol
         self.accuracy = Accuracy(rtol, strictness=min(needed / rtol, 1))
+
+    @cached_property
+    def loading(self) -> Loading:
+        return Loading(self.parts, self.basis, self.frequency)
+
+    @cached_property
+    def _networks(self) -> list[Complexes]:
+        return network_values(self.parts, self.frequency)
+
+    @cached_property
+    def sources(self) -> Sources:
+        return self.model.sources(self.frequency)
+
+    def driven_by(self, drive: Drive) -> "Problem":
+        """The same equations, which share their factors."""
+        other = copy.copy(self)
+        other.model = replace(self.model, drive=drive)
+        vars(other).pop("sources", None)
+        return other
 
     def form(self, *, extracted_only: bool = False) -> Form:
         """A new one each time, since it keeps the tables that it builds."""
@@ -99,7 +122,8 @@ class Problem:
         return Terminals(self.basis)
 
     def circuit(self, admittances: Complexes) -> Circuit:
-        return Circuit(self.parts, self.mesh.geometry.network_ends, self._networks, admittances)
+        ends = self.mesh.geometry.network_ends
+        return Circuit(self.parts, ends, self._networks, admittances, self.sources)
 
     def distribution(self, coefficients: Complexes, medium: Medium | None = None) -> Distribution:
         """Currents in the model's medium, or the same in another."""

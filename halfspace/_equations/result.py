@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._model.sources import Sources
 from .._support.arguments import Complexes
-from .circuit import Circuit, stated_drive
+from .circuit import Circuit
 from .factors import Factors
 from .problem import Problem
 
@@ -26,24 +27,24 @@ class Result:
     circuit: Circuit | None
 
 
-def driven(problem: Problem, factors: Factors) -> Result:
-    """With every port at its stated value."""
-    if len(problem.terminals) > FEW_TERMINALS and _is_driven_directly(problem):
-        voltages, means = stated_drive(problem.parts), problem.terminals.means.matrix
-        coefficients = factors.solve((voltages @ means)[None])[0]
-        return Result(coefficients, voltages, means @ coefficients, None)
-    voltages, currents = factors.circuit.driven
+def driven(problem: Problem, factors: Factors, sources: Sources | None = None) -> Result:
+    """By the problem's own sources, or by others."""
+    sources, terminals = sources or problem.sources, problem.terminals
+    is_many = len(terminals) > FEW_TERMINALS and not factors.has_response
+    if is_many and _is_driven_directly(problem, sources):
+        coefficients = factors.solve((sources.drive @ terminals.means.matrix)[None])[0]
+        return Result(coefficients, sources.drive, terminals.means.matrix @ coefficients, None)
+    circuit = factors.circuit.fed(sources)
+    voltages, currents = circuit.driven
     coefficients = np.einsum("t,tn->n", voltages, factors.response.per_volt)
-    return Result(coefficients, voltages, currents, factors.circuit)
+    return Result(coefficients, voltages, currents, circuit)
 
 
 def of_coefficients(problem: Problem, factors: Factors, coefficients: Complexes) -> Result:
     """The ports keep their stated values, but for what the coefficients themselves give."""
     terminals = problem.terminals
-    if _is_driven_directly(problem):
-        return Result(
-            coefficients, stated_drive(problem.parts), terminals.means.matrix @ coefficients, None
-        )
+    if _is_driven_directly(problem, sources := problem.sources):
+        return Result(coefficients, sources.drive, terminals.means.matrix @ coefficients, None)
     circuit = factors.circuit
     stated, currents = circuit.driven
     voltages = terminals.voltages(coefficients, stated)
@@ -52,8 +53,7 @@ def of_coefficients(problem: Problem, factors: Factors, coefficients: Complexes)
     return Result(coefficients, voltages, currents + more[: len(currents)], circuit)
 
 
-def _is_driven_directly(problem: Problem) -> bool:
-    """Whether the ports' stated values are the matrix's own right side."""
-    parts = problem.parts
-    has_current_source = any(port.current is not None for port in parts.ports)
-    return not (parts.networks or has_current_source or problem.terminals.is_parallel.any())
+def _is_driven_directly(problem: Problem, sources: Sources) -> bool:
+    """Whether the sources are the matrix's own right side."""
+    is_parallel = problem.terminals.is_parallel
+    return not (problem.parts.networks or sources.by_current.any() or is_parallel.any())

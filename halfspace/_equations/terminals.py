@@ -49,7 +49,11 @@ class Terminals:
         return len(self.is_parallel)
 
     def response(self, solve: Callable[[Complexes], Complexes]) -> Response:
-        driven = solve(self.means.dense().astype(complex))
+        driven, is_on_metal = self.means.dense().astype(complex), np.diff(self.means.first) > 0
+        if is_on_metal.all():
+            driven = solve(driven)
+        elif is_on_metal.any():
+            driven[is_on_metal] = solve(driven[is_on_metal])
         return response_of(driven, self.means.matrix @ driven.T, self.is_parallel)
 
     def voltages(self, coefficients: Complexes, stated: Complexes) -> Complexes:
@@ -68,4 +72,4 @@ class Terminals:
         By reciprocity that is ⟨J, E⟩ − ⟨M, H⟩, so no row needs a solve of its own.
         """
         signs = np.where(self._mesh.is_magnetic[self._mesh.home], -1, 1)
-        return np.einsum("tn,dn->td", response.per_volt * signs, sides)
+        return (response.per_volt * signs) @ sides.T

@@ -11,11 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.arguments import Complexes, Floats, Point
+from .._support.errors import ModelError
 from .lens_pattern import CapPattern
 from .lens_rays import gauss, spherical
 
 # At this many times s from its axis, G is under 1e-5.
 _REACH = 3.4
+_MOST_RINGS = 3000
 
 
 @dataclass(frozen=True)
@@ -29,9 +31,7 @@ class Gaussian:
 def best_gaussian(pattern: CapPattern) -> Gaussian:
     from scipy.optimize import minimize
 
-    u, field, solid_angles = pattern.sampled(math.pi / 2 + math.acos(-pattern.frame[2, 2]))
-    forward = u[:, 2] < 0
-    u, field, solid_angles = u[forward], field[forward], solid_angles[forward]
+    u, field, solid_angles = _forward(pattern)
     intensity = (np.abs(field) ** 2).sum(axis=1)
     field *= (solid_angles / math.sqrt(solid_angles @ intensity))[:, None]
     # Squaring the intensity keeps the side lobes from pulling the axis off the main one.
@@ -56,6 +56,39 @@ def best_gaussian(pattern: CapPattern) -> Gaussian:
     spread, delay, direction = beam(found.x)
     x, y, z = (pattern.centre + direction * delay / pattern.k0).tolist()
     return Gaussian(-float(found.fun), 2 / (pattern.k0 * spread), (x, y, z), direction)
+
+
+def _forward(pattern: CapPattern) -> tuple[Floats, Complexes, Floats]:
+    u, field, solid_angles = pattern.sampled(math.pi / 2 + math.acos(-pattern.frame[2, 2]))
+    forward = u[:, 2] < 0
+    return u[forward], field[forward], solid_angles[forward]
+
+
+def forward_square(pattern: CapPattern) -> float:
+    """∬ |E|² dΩ."""
+    _, field, solid_angles = _forward(pattern)
+    return float(solid_angles @ (np.abs(field) ** 2).sum(axis=1))
+
+
+def overlaps(pattern: CapPattern, waist: float, position: Floats) -> Complexes:
+    """∬ E·G* dΩ over the root of ∬ |G|² dΩ, for beams along −z that are polarised along x and y."""
+    s, (x, y, z) = 2 / (pattern.k0 * waist), pattern.k0 * (position - pattern.centre)
+    widest = math.asin(min(_REACH * s, 1))
+    aside = (pattern.degree + math.hypot(x, y)) * math.sin(widest)
+    rings = math.ceil(0.6 * (aside + (pattern.degree + abs(z)) * (1 - math.cos(widest))) + 32)
+    count = math.ceil(1.1 * aside + 24)
+    if rings > _MOST_RINGS or count > _MOST_RINGS:
+        raise ModelError(
+            "that Gaussian beam all but misses the lens; check that its waist and waist_position "
+            "are in metres"
+        )
+    t, dt = gauss(rings)
+    alpha, phi = (widest * t).repeat(count), np.tile(np.arange(count) * (math.tau / count), rings)
+    u, *across = spherical(math.pi - alpha, phi)
+    field = (pattern.field(math.pi - alpha, phi)[..., None] * across).sum(axis=0)
+    weights = np.sin(alpha) * (widest * dt * math.tau / count).repeat(count)
+    weights = weights * np.exp(-((np.sin(alpha) / s) ** 2) - 1j * pattern.k0 * (u @ position))
+    return (weights @ _ludwig(u, field, np.array([0, 0, -1.0]))[1])[:2] / math.sqrt(_norm(s))
 
 
 def _ludwig(u: Floats, field: Complexes, axis: Floats) -> tuple[Floats, Complexes]:

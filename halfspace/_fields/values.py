@@ -121,9 +121,11 @@ class FarField(_Polarised):
         index: Floats,
         input_power: float | Floats,
         radiated_power: Callable[[], float | Floats],
+        available_power: float | Floats = math.nan,
     ) -> None:
         super().__init__(theta_deg, phi_deg, field, index)
         self._input_power, self._radiated_power = input_power, radiated_power
+        self._available_power = available_power
 
     def __repr__(self) -> str:
         if np.all(self._input_power > 0):
@@ -146,6 +148,11 @@ class FarField(_Polarised):
     @property
     def gain_dbi(self) -> Floats:
         return _decibels(self.gain)
+
+    @property
+    def realised_gain_dbi(self) -> Floats:
+        """Over the power available from sources of `z0` at the driven ports."""
+        return _decibels(self._over_isotropic(self._available_power, self._intensity()))
 
     @property
     def directivity_dbi(self) -> Floats:

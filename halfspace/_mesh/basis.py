@@ -10,7 +10,7 @@ from .._support.constants import ETA0
 from .._support.libraries import Sparse, sparse
 from .discretisation import Discretisation
 from .elements import Samples
-from .geometry import SheetGap
+from .geometry import SheetGap, Terminal
 from .loops import small_bodies
 from .means import Means
 from .wires import error as wire_error
@@ -94,13 +94,15 @@ class Basis:
         values = (blocks * chosen[:, None, None]).ravel()[places] * weights
         return sparse.csr_array((values, (rows, columns)), shape=2 * (self.mesh.unknowns,))
 
-    def gap_means(self, gaps: Sequence[PlacedGap | SheetGap]) -> Means:
+    def gap_means(self, gaps: Sequence[Terminal]) -> Means:
         """Each function's mean over each gap: a volt's excitation, and the current's weight."""
         pieces = [np.empty(0, np.intp)]
         means: list[Floats] = [np.empty(0)]
         for gap in gaps:
             if isinstance(gap, SheetGap):
                 where, values = self.triangles.band_means(gap.band)
+            elif not isinstance(gap, PlacedGap):
+                where, values = pieces[0], means[0]
             else:
                 halves, values = map(np.array, self.sinusoids.gap_means(gap))
                 where = self.mesh.piece_of(halves)

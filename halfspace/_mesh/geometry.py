@@ -1,12 +1,14 @@
 """Where the metal lies and joins, and where its gaps are: all that comes before a mesh."""
 
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._model.media import Medium, densest_stack
-from .._model.parts import Gap, Parts
+from .._model.parts import Gap, Node, Parts
 from .._model.sheets import Sheet
 from .._model.stack import CONDUCTOR, Stack
 from .._support import arguments as check
@@ -32,6 +34,9 @@ class SheetGap:
     band: int
 
 
+Terminal = PlacedGap | SheetGap | Node
+
+
 class Geometry:
     """`terminals` are the ports, and then the other gaps that networks end on.
 
@@ -53,7 +58,7 @@ class Geometry:
         self.warnings = [*self.topology.warnings, *neighbours.crowded(self.topology)]
         self._bands: dict[Gap, SheetGap] = {}
         self.arrangement = self._arrange_sheets()
-        self.terminals: list[PlacedGap | SheetGap] = []
+        self.terminals: list[Terminal] = []
         self.loads: list[PlacedGap | SheetGap] = []
         self.network_ends: list[list[int]] = []
         self._place_gaps()
@@ -63,9 +68,10 @@ class Geometry:
         terminals = [gap for gap in self.terminals if isinstance(gap, PlacedGap)]
         self.warnings += validity.of_wires(self.topology, terminals, stack)
 
-    def are_parallel(self, gaps: list[PlacedGap | SheetGap]) -> np.ndarray:
+    def are_parallel(self, gaps: Sequence[Terminal]) -> np.ndarray:
         """Which gaps are across a magnetic current, where one on metal is in series with it."""
-        return np.full(len(gaps), self.current is Current.MAGNETIC)
+        is_magnetic = self.current is Current.MAGNETIC
+        return np.array([is_magnetic and not isinstance(gap, Node) for gap in gaps], bool)
 
     def _arrange_sheets(self) -> "Arrangement | None":
         parts = self.parts
@@ -99,9 +105,18 @@ class Geometry:
 
     def _place_gaps(self) -> None:
         on_wires = WireGaps(self.topology, self.stack, has_sheets=bool(self.parts.sheets))
-        numbers: dict[PlacedGap | SheetGap, int] = {}
+        numbers: dict[Terminal, int] = {}
+
+        def place(gap: Gap, name: str, on_wire: Callable[[Gap, str], PlacedGap]) -> Terminal:
+            if not isinstance(gap, Node):
+                return self._bands.get(gap) or on_wire(gap, name)
+            # Moving a node leaves rounding in its place.
+            slack = 1e-12 * max(self.topology.extent, math.hypot(*gap.at), 1 / self.stack.k0)
+            nodes = (each for each in numbers if isinstance(each, Node))
+            return next((each for each in nodes if math.dist(each.at, gap.at) <= slack), gap)
+
         for n, port in enumerate(self.parts.ports):
-            placed = self._bands.get(port.gap) or on_wires.port(port.gap, f"port {n}")
+            placed = place(port.gap, f"port {n}", on_wires.port)
             if (same := numbers.setdefault(placed, n)) != n:
                 raise ModelError(
                     f"port {same} and port {n} are both at {check.show(port.gap.at)}; remove one"
@@ -112,11 +127,17 @@ class Geometry:
             ends = []
             for end in network.ends:
                 if isinstance(end, Gap):
-                    placed = self._bands.get(end) or on_wires.end(end, f"an end of network {n}")
+                    placed = place(end, f"an end of network {n}", on_wires.end)
                     end = numbers.setdefault(placed, len(numbers))
                 ends.append(end)
             self.network_ends.append(ends)
         self.terminals = list(numbers)
+        for n, port in enumerate(self.parts.ports):
+            if isinstance(port.gap, Node) and not any(n in ends for ends in self.network_ends):
+                raise ModelError(
+                    f"port {n} is at a node, {check.show(port.gap.at)}, that no line reaches; "
+                    "connect it with add_line"
+                )
 
 
 def _require_clear_of_conductors(sheet: Sheet, stack: Stack) -> None:

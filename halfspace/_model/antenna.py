@@ -23,8 +23,10 @@ from .parts import (
     Line,
     Load,
     Network,
+    Node,
     Parts,
     Port,
+    Shunt,
     Wire,
 )
 from .sheets import Sheet
@@ -188,7 +190,7 @@ class Antenna:
 
     def add_port(
         self,
-        at: ArrayLike,
+        at: ArrayLike | Node,
         *,
         gap: float | None = None,
         voltage: complex | None = None,
@@ -204,6 +206,7 @@ class Antenna:
 
         With a `direction` the port is on a sheet: a band `gap` long in that direction, from edge to
         edge of the metal through `at`. By default it is as long as the metal is broad.
+        At an hs.Node it is on no metal, and drives the lines that meet there.
         """
         label = f"port {len(self._draft.ports)}"
         if voltage is not None and current is not None:
@@ -217,7 +220,7 @@ class Antenna:
 
     def add_load(
         self,
-        at: ArrayLike,
+        at: ArrayLike | Node,
         impedance: Impedance,
         *,
         gap: float | None = None,
@@ -228,10 +231,14 @@ class Antenna:
 
         `impedance` is in ohms: a number, an hs.SeriesRLC, an hs.ParallelRLC or any function of
         frequency. A load at a port is in series with it, and takes its gap unless given another.
+        At an hs.Node it is across the lines that meet there.
         """
         label = f"load {len(self._draft.loads)}"
         checked = _impedance(impedance, f"the impedance of {label}")
-        self._draft.loads.append(Load(_gap(at, gap, wire, direction, label), checked))
+        if isinstance(place := _gap(at, gap, wire, direction, label), Node):
+            self._draft.networks.append(Network((place, place), Shunt(checked)))
+        else:
+            self._draft.loads.append(Load(place, checked))
 
     def add_line(
         self,
@@ -242,10 +249,12 @@ class Antenna:
         length: float | None = None,
         velocity_factor: float = 1.0,
         crossed: bool = False,
+        loss_db_per_m: float | Callable[[float], float] = 0.0,
     ) -> None:
-        """Connect a lossless line, which does not radiate, across two ports or gaps.
+        """Connect a line, which does not radiate, across two ports, gaps or nodes.
 
-        Each end is a port's number or an hs.Gap. `length` defaults to the distance between them.
+        Each end is a port's number, an hs.Gap or an hs.Node. `length` defaults to the distance
+        between them. `loss_db_per_m` is fixed, or a function of frequency.
         """
         ends = self._end(first), self._end(second)
         if length is None:
@@ -257,6 +266,7 @@ class Antenna:
                 check.non_negative(length, "a line's length"),
                 check.positive(velocity_factor, "a line's velocity factor"),
                 bool(crossed),
+                loss_db_per_m if callable(loss_db_per_m) else line_loss(loss_db_per_m),
             )
         )
 
@@ -274,7 +284,9 @@ class Antenna:
         if isinstance(end, Gap):
             return end
         if not isinstance(end, int | np.integer):
-            raise ModelError(f"a network ends on a port's number or an hs.Gap, not on {end!r}")
+            raise ModelError(
+                f"a network ends on a port's number or an hs.Gap or hs.Node, not on {end!r}"
+            )
         return check.index(end, len(self._draft.ports), "port")
 
     def as_slots(self) -> "Antenna":
@@ -367,6 +379,10 @@ def admittance_matrix(y: ArrayLike) -> check.Complexes:
     return matrix
 
 
+def line_loss(value: Any, what: str = "a line's loss_db_per_m") -> float:
+    return check.non_negative(value, what)
+
+
 def _polyline(points: Any, label: str) -> tuple[Point, ...]:
     what = f"each point of {label}"
     if isinstance(points, np.ndarray) and points.ndim == 2:
@@ -390,6 +406,8 @@ def _polyline(points: Any, label: str) -> tuple[Point, ...]:
 
 
 def _gap(at: Any, width: float | None, wire: int | None, direction: Any, label: str) -> Gap:
+    if isinstance(at, Node):
+        return replace(at, width=width, wire=wire, direction=direction)
     if width is not None:
         check.non_negative(width, f"the gap of {label}")
     if direction is not None:

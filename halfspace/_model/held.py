@@ -9,7 +9,7 @@ import numpy as np
 
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
-from .antenna import admittance_matrix
+from .antenna import admittance_matrix, line_loss
 from .dispersion import Debye, Measured, Messier
 from .materials import Material, following, law_of, varies
 from .media import Filling, Layers, Medium, strata
@@ -83,7 +83,7 @@ def held(parts: Parts, frequencies: Floats) -> Parts:
         networks=tuple(
             replace(each, y=table(each.y, "", lambda y, _: admittance_matrix(y).copy()))
             if isinstance(each, Network)
-            else each
+            else replace(each, loss_db_per_m=table(each.loss_db_per_m, "a line's loss", line_loss))
             for each in parts.networks
         ),
     )

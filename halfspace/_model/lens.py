@@ -40,7 +40,6 @@ class Lens:
             object.__setattr__(self, name, value)
         object.__setattr__(self, "offset", tuple(check.real(x, "offset") for x in self.offset))
         lengths = {
-            "the offset": (math.hypot(*self.offset), 1),
             "the coatings' thickness": (sum(thickness for thickness, _ in self.coatings), 1),
             "the extension": (self.extension, 100),
         }

@@ -125,6 +125,28 @@ class Gap:
 
 
 @dataclass(frozen=True)
+class Node(Gap):
+    """A point on no metal, where lines and networks meet in parallel. It is known by its place."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "at", check.point(self.at, "the position of a node"))
+        if (self.width, self.wire, self.direction) != (None, None, None):
+            raise ModelError("a node is on no metal, so it has no gap=, wire= or direction=")
+
+
+@dataclass(frozen=True)
+class Shunt:
+    """The admittances of a network that is only an impedance across its first end."""
+
+    impedance: Impedance
+
+    def __call__(self, frequency: float) -> ArrayLike:
+        ohms = self.impedance(frequency) if callable(self.impedance) else self.impedance
+        ohms = check.phasor(ohms, f"the impedance of a node's load at {frequency:g} Hz")
+        return [[1 / (ohms or 1e-12j), 0j], [0j, 0j]]
+
+
+@dataclass(frozen=True)
 class DeckRules:
     """NEC's conventions, for wires that come from a deck.
 
@@ -171,6 +193,7 @@ class Line:
     length: float
     velocity_factor: float
     crossed: bool
+    loss_db_per_m: float | Callable[[float], float] = 0.0
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._support import arguments as check
 from .._support.arguments import Floats, Point
 from .._support.errors import ModelError
-from .parts import Gap, Parts, Wire
+from .parts import Gap, Node, Parts, Wire
 from .sheets import Sheet, tolerance_of
 
 
@@ -73,7 +73,9 @@ def sharing_bands(parts: Parts) -> Parts:
 
     def shared(gap: Gap) -> Gap:
         port = on_sheets.get(gap.at)
-        if port is None or gap.wire is not None or gap.direction not in (None, port.direction):
+        if port is None or gap.wire is not None or isinstance(gap, Node):
+            return gap
+        if gap.direction not in (None, port.direction):
             return gap
         return replace(port, width=gap.width or port.width)
 

@@ -215,7 +215,8 @@ def _of_rounding(solved: Solved) -> Iterator[str]:
     """What rounding or quadrature may have spoiled, in an ill-conditioned or a faint radiator."""
     stack, mesh, power = solved.problem.stack, solved.problem.mesh, solved.flow
     condition, rounding = solved.factors.conditioning
-    if power.loss < -1e-3 * abs(power.input):
+    apparent = float(np.abs(solved.port_voltages) @ np.abs(solved.result.currents))
+    if power.loss < -1e-3 * abs(power.input) - 1e-11 * apparent:
         yield (
             "the loads give out power, so gain and efficiency may exceed what a passive antenna "
             "has; look for a negative resistance"

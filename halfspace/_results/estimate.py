@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._equations.circuit import Circuit, stated_drive
+from .._equations.circuit import Circuit
+from .._equations.factors import Factors
 from .._equations.form import Form
-from .._equations.model import Model
 from .._equations.problem import Problem
-from .._equations.result import Result
-from .._equations.terminals import Response
+from .._equations.result import FEW_TERMINALS, Result, driven
 from .._mesh.loops import pieces_of
 from .._mesh.operations import generators_of
 from .._mesh.wires.error import floor
+from .._model.sources import Sources
 from .._support.arguments import Complexes, Floats
 from .sheet_errors import Cases, SheetErrors, sheet_errors
 
@@ -51,28 +51,27 @@ class Estimate:
     drowned: tuple[Drowned, ...] = ()
 
 
-def at_ports(
-    model: Model, circuit: Circuit, each_way: bool
-) -> tuple[Complexes, Complexes, np.ndarray]:
+def at_ports(circuit: Circuit, z0: float) -> tuple[Complexes, Complexes, np.ndarray]:
     """The terminals' voltages, the ports' currents and which are driven, with a column a case.
 
-    If `each_way`, the cases are a watt into each of several ports with the others on z0, and then
-    the stated drive with the idle ports on z0. Otherwise the one case is just as it was stated.
+    With a few ports, the cases are a watt into each with the others on z0, and then the stated
+    drive with the idle ports on z0. Otherwise they are the stated drive and `_more`.
     """
-    z0, drive = model.settings.z0, stated_drive(model.parts)
-    ones, is_active = np.ones(len(drive), complex), drive != 0
-    if len(drive) == 1 or not each_way:
-        voltages, currents = circuit.driven
-        return voltages[..., None], currents[..., None], np.ones((len(drive), 1), bool)
+    sources, ones = circuit.sources, np.ones(circuit.ports, complex)
+    if not _is_each_way(circuit.ports, circuit.admittances.shape[-1]):
+        each = [circuit.driven, *(circuit.fed(more).driven for more in _more(sources, z0))]
+        voltages, currents = (np.stack(own, -1) for own in zip(*each, strict=True))
+        return voltages, currents, np.ones((circuit.ports, len(each)), bool)
     voltages, currents = circuit.terminated(
         ones, complex(z0) * ones, np.diag(ones) * complex(2 * math.sqrt(z0))
     )
-    is_driven = np.eye(len(drive), dtype=bool)
+    is_driven, is_active = np.eye(circuit.ports, dtype=bool), sources.is_active
     if is_active.sum() < 2:
         return voltages, currents, is_driven
-    by_current = np.array([port.current is not None for port in model.parts.ports]) & is_active
     own = circuit.terminated(
-        ones * ~by_current, ones * np.where(is_active, by_current, z0), drive[:, None]
+        np.where(is_active, sources.by_voltage, 1),
+        np.where(is_active, sources.by_current, z0),
+        sources.drive[..., None],
     )
     return (
         np.concatenate([voltages, own[0]], -1),
@@ -81,19 +80,34 @@ def at_ports(
     )
 
 
-def cases_of(problem: Problem, result: Result, response: Response | None) -> Cases:
-    """Those of `at_ports`. Without the `response` of every terminal, there is only the result."""
-    ports, circuit = len(result.currents), result.circuit
-    voltages, currents = result.voltages[:, None], result.currents[:, None]
-    coefficients, is_driven = result.coefficients[None], np.ones((ports, 1), bool)
-    if ports > 1 and circuit is not None and response is not None:
-        voltages, currents, is_driven = at_ports(problem.model, circuit, each_way=True)
-        coefficients = voltages.T @ response.per_volt
+def _is_each_way(ports: int, terminals: int) -> bool:
+    return ports > 1 and terminals <= FEW_TERMINALS
+
+
+def _more(sources: Sources, z0: float) -> list[Sources]:
+    """If many ports are not all driven, a drive for all, so that the mesh suits any of them."""
+    if sources.is_active.all():
+        return []
+    phases = np.exp(1j * np.arange(sources.drive.shape[-1]) ** 2)
+    return [sources._replace(drive=phases * (sources.by_voltage + sources.by_current / z0))]
+
+
+def cases_of(problem: Problem, result: Result, factors: Factors) -> Cases:
+    """Those of `at_ports`, with no more solves than they need."""
+    ports, z0, terminals = len(result.currents), problem.model.settings.z0, problem.terminals
+    if _is_each_way(ports, len(terminals)):
+        voltages, currents, is_driven = at_ports(factors.circuit.fed(problem.sources), z0)
+        coefficients = voltages.T @ factors.response.per_volt
+    else:
+        each = [result, *(driven(problem, factors, more) for more in _more(problem.sources, z0))]
+        coefficients = np.array([own.coefficients for own in each])
+        voltages = np.array([own.voltages for own in each]).T
+        currents = np.array([own.currents for own in each]).T
+        is_driven = np.ones(currents.shape, bool)
     drives = voltages
-    if circuit is not None and problem.terminals.is_parallel.any():
-        drives = np.where(
-            problem.terminals.is_parallel[:, None], circuit.admittances @ voltages, voltages
-        )
+    if terminals.is_parallel.any():
+        through = factors.circuit.admittances @ voltages
+        drives = np.where(terminals.is_parallel[:, None], through, voltages)
     return Cases(coefficients, drives.T, voltages[:ports].T, currents.T, is_driven.T)
 
 
@@ -111,7 +125,7 @@ def estimate(problem: Problem, form: Form, cases: Cases, excused: Floats | None 
     found = sheet_errors(problem, form, cases) if count else None
     if found is not None:
         whole += found.reactions.diagonal() + found.curves
-    if len(scales) > ports:
+    if len(scales) > ports > 1:
         scales[-1] = min(scales[-1], _scale_of_voltages(problem, cases, whole))
     if count and len(scales) >= ports > 1:
         # Ports on one conductor are a circuit's, whose S is read even where Z has a zero or a pole.
@@ -120,11 +134,7 @@ def estimate(problem: Problem, form: Form, cases: Cases, excused: Floats | None 
     excused = np.zeros((len(scales), len(scales))) if excused is None else excused
     scales = np.hypot(scales, excused.diagonal())
     if len(mesh.segments):
-        own = (
-            int((cases.is_driven @ np.abs(stated_drive(problem.parts))).argmax())
-            if ports > 1
-            else 0
-        )
+        own = int((cases.is_driven @ np.abs(problem.sources.drive)).argmax()) if ports > 1 else 0
         on_metal = basis.amperes(cases.coefficients[own])[1] * ~mesh.is_magnetic[count:, None]
         whole[own] += floor(basis.sinusoids, on_metal, mesh.extent)
     of_mesh = Estimate(float((whole / scales).max()), (of_wires / scales[:, None]).max(axis=0))
@@ -142,8 +152,11 @@ def _scattering(problem: Problem, cases: Cases) -> Complexes:
 def _share_metal(problem: Problem) -> np.ndarray:
     """Which ports are on the same piece as another."""
     means, mesh = problem.terminals.means, problem.mesh
-    pieces = pieces_of(mesh)[mesh.home[means.functions[means.first[: len(problem.parts.ports)]]]]
-    return np.bincount(pieces)[pieces] > 1
+    first = means.first[: len(problem.parts.ports) + 1]
+    is_on_metal = np.diff(first) > 0
+    pieces = pieces_of(mesh)[mesh.home[means.functions[first[:-1][is_on_metal]]]]
+    is_on_metal[is_on_metal] = np.bincount(pieces)[pieces] > 1
+    return is_on_metal
 
 
 def _scale_of_voltages(problem: Problem, cases: Cases, errors: Floats) -> float:
@@ -151,7 +164,7 @@ def _scale_of_voltages(problem: Problem, cases: Cases, errors: Floats) -> float:
     which is a large part of it where its neighbours all but cancel it."""
     least = math.inf
     for n, port in enumerate(problem.parts.ports):
-        if port.current and errors[n] and errors[-1]:
+        if problem.model.drive is None and port.current and errors[n] and errors[-1]:
             alone = abs(cases.voltages[n, n] / cases.currents[n, n] * port.current)
             volts = max(abs(cases.voltages[-1, n]), _LEAST_VOLTAGE * alone)
             least = min(

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from .._fields import lens_rays as _rays
 from .._fields.currents import Distribution
-from .._fields.lens_gaussian import Gaussian, best_gaussian
+from .._fields.lens_gaussian import Gaussian, best_gaussian, forward_square, overlaps
 from .._fields.lens_pattern import CapPattern
 from .._fields.values import FarField
 from .._green import plane_waves as _plane_waves
+from .._mesh.loops import pieces_of
 from .._model.lens import Lens, coats_of
 from .._model.materials import Constants, fixed_at
 from .._model.stack import TRANSPARENT_LOSS_TANGENT
@@ -68,8 +69,9 @@ class Optics:
         self.solved, self.lens, self.frequency = solved, lens, solved.frequency
         self._input = solved.flow.input
         _require_a_beam(solved, lens)
-        self.start, self._spread = _start_of(solved, lens)
-        self.feed = _feed_at(solved, self.start, lens.radius)
+        self._own, self._stray = _under(solved, lens)
+        self.start, self._spread = _start_of(self._own, lens)
+        self.feed = _feed_at(self._own, self.start, lens.radius)
         self.shape = _seen_from(self.start, lens, self.feed.eps, self.frequency)
         self._cap = _rays.trace(self.feed, self.shape, self._density)
         self.transmitted = self._cap.transmitted / self._input
@@ -79,7 +81,7 @@ class Optics:
         field = self._pattern.field(*np.radians([theta.ravel(), phi.ravel()]))
         field *= math.sqrt(self.radiated() / self._watts)
         field, index = field.reshape(2, *theta.shape), np.ones(theta.shape)
-        return FarField(theta, phi, field, index, self._input, self.radiated)
+        return FarField(theta, phi, field, index, self._input, self.radiated, self.solved.available)
 
     @cached_property
     def budget(self) -> Budget:
@@ -113,6 +115,14 @@ class Optics:
     def gaussian(self) -> Gaussian:
         return best_gaussian(self._pattern)
 
+    def overlaps(self, waist: float, position: check.Floats) -> check.Complexes:
+        """With Gaussian beams along x and y, where each beam has unit power."""
+        return overlaps(self._pattern, waist, position) / math.sqrt(self._forward)
+
+    @cached_property
+    def _forward(self) -> float:
+        return forward_square(self._pattern)
+
     @cached_property
     def _watts(self) -> float:
         return max(self._pattern.power(), 1e-300)
@@ -131,6 +141,11 @@ class Optics:
     def doubts(self) -> Iterator[str]:
         feed, lens, cap = self.feed, self.shape, self._cap
         spread = self._spread
+        if self._stray:
+            yield (
+                f"port {self._stray[0]} is driven but is not under the lens, so its power counts "
+                "as input and adds nothing to the beam; drive only the ports under the lens"
+            )
         if feed.index == 1:
             yield "the lowest medium is air, and so is the lens; solve on the lens's material"
         if self.wavelengths < _SMALLEST:
@@ -157,7 +172,9 @@ class Optics:
             )
         # Rays that are spaced for the lens miss a lobe only if its source is about as wide.
         if self.solved.fields.regions.stack.has_layers:
-            caught = (cap.launched + self._side) / self.solved.flow.dielectric
+            is_whole = self._own is self.solved.fields
+            down = self.solved.flow.dielectric if is_whole else self._own.radiator.power(below=True)
+            caught = (cap.launched + self._side) / down
             if not abs(caught - 1) < _POWER_RTOL:
                 yield (
                     f"the rays hold {caught:.1%} of the power that goes down. The layers leak a "
@@ -190,9 +207,22 @@ def _require_a_beam(solved: Solved, lens: Lens) -> None:
         )
 
 
-def _start_of(solved: Solved, lens: Lens) -> tuple[check.Floats, float]:
+def _under(solved: Solved, lens: Lens) -> tuple[Distribution, list[int]]:
+    """The currents on the pieces that reach under the lens, and the driven ports on the others."""
+    problem, mesh = solved.problem, solved.problem.mesh
+    pieces, apart = pieces_of(mesh), np.hypot(*(mesh.centres[:, :2] + lens.offset).T)
+    is_under = np.isin(pieces, pieces[apart < lens.radius])[mesh.home]
+    coefficients = solved.fields.coefficients * is_under
+    if is_under.all() or not coefficients.any():
+        return solved.fields, []
+    is_outside = abs(problem.terminals.means.matrix) @ ~is_under > 0
+    stray = np.flatnonzero(is_outside[: len(problem.parts.ports)] & problem.sources.is_active)
+    return problem.distribution(coefficients), stray.tolist()
+
+
+def _start_of(fields: Distribution, lens: Lens) -> tuple[check.Floats, float]:
     """Where rays start, which is the middle of the currents, and their rms distance from there."""
-    radiator, stack = solved.fields.radiator, solved.fields.regions.stack
+    radiator, stack = fields.radiator, fields.regions.stack
     points, strength = radiator.points + radiator.centre, np.linalg.norm(radiator.moments, axis=1)
     start = points[0] + strength @ (points - points[0]) / strength.sum()
     # Rounding must not cost a feed on the axis its quicker path.
@@ -227,13 +257,13 @@ def _seen_from(start: check.Floats, lens: Lens, eps: complex, frequency: float) 
     )
 
 
-def _feed_at(solved: Solved, start: check.Floats, radius: float) -> _rays.LensFeed:
-    radiator, stack = solved.fields.radiator, solved.fields.regions.stack
+def _feed_at(fields: Distribution, start: check.Floats, radius: float) -> _rays.LensFeed:
+    radiator, stack = fields.radiator, fields.regions.stack
     furthest = float(np.linalg.norm(radiator.points + radiator.centre - start, axis=1).max())
     # Waves that bounce in the layers seem to come from the feed's images.
     thickness = max((abs(height - start[2]) for height in stack.heights), default=0.0)
     clearance = max(start[2] - stack.heights[-1], 0.0) if stack.heights else 0.0
-    field = _FieldOf(solved.fields, stack.k0 * stack.eps[-1].real ** 0.5 * start)
+    field = _FieldOf(fields, stack.k0 * stack.eps[-1].real ** 0.5 * start)
     reach = min(furthest + 2 * thickness, 2 * radius)
     return _rays.LensFeed(field, stack.k0, stack.eps[-1], reach, clearance)
 

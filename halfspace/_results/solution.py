@@ -1,25 +1,29 @@
 """A solved antenna."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._equations.circuit import stated_drive
 from .._fields.currents import SurfaceCurrent
 from .._fields.power import Power
-from .._fields.values import NearField, WireCurrent
+from .._fields.values import FarField, NearField, WireCurrent
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna, antenna_of
 from .._model.lens import Lens
 from .._model.media import Medium
+from .._model.sources import ByPort, drive_of
 from .._support import arguments as check
 from .._support.arguments import Complexes
+from .._support.errors import warn
 from .._support.shown import Shown
 from .._support.units import ohms, quantity
 from . import checks as _checks
 from . import figures as _analysis
 from .beam import Beam
+from .elements import Station, effective_lengths, element_patterns
 from .pattern import Radiating, stage_of
-from .reception import Reception, lit
+from .reception import Reception, incident, lit, loads_of
 from .solved import Solved
 
 
@@ -30,7 +34,7 @@ class Solution(Radiating[Solved]):
     """
 
     def __repr__(self) -> str:
-        drive = stated_drive(self._stage.problem.parts)
+        drive = self._stage.problem.sources.drive
         shown = int(np.argmax(drive != 0))
         found = ohms(complex(self.impedances[shown]))
         if len(drive) > 1:
@@ -57,8 +61,13 @@ class Solution(Radiating[Solved]):
 
     @property
     def antenna(self) -> Antenna:
-        """A copy of what was solved."""
-        return antenna_of(self._stage.problem.parts)
+        """A copy of what was solved. After `driven`, its ports state the voltages across them."""
+        parts = self._stage.problem.parts
+        if self._stage.problem.model.drive is not None:
+            each = zip(parts.ports, self._stage.port_voltages.tolist(), strict=True)
+            ports = tuple(replace(port, voltage=volts, current=None) for port, volts in each)
+            parts = replace(parts, ports=ports)
+        return antenna_of(parts)
 
     @property
     def impedance(self) -> complex:
@@ -105,16 +114,44 @@ class Solution(Radiating[Solved]):
         *,
         e_theta: ArrayLike = 1,
         e_phi: ArrayLike = 0,
-        load: ArrayLike | None = None,
+        load: ByPort | None = None,
     ) -> Reception:
         """Plane waves that arrive from (θ, φ), with these fields in V/m at the origin.
 
-        `load` is one impedance for all ports or one for each. By default the first port has a
-        conjugate match and the others are shorted.
+        `load` is one impedance for all ports or one for each, and may be infinite or a function of
+        frequency. By default the first port has a conjugate match and the others are shorted.
         """
-        return lit(
-            self._stage.problem, self._stage.factors, theta_deg, phi_deg, e_theta, e_phi, load
-        )
+        return lit(self._station, incident(theta_deg, phi_deg, e_theta, e_phi), load)
+
+    @property
+    def _station(self) -> Station:
+        return Station(self._stage.problem, self._stage.factors)
+
+    def driven(self, voltages: ByPort, source_impedance: ByPort = 0) -> "Solution":
+        """The solution with these sources in place of the stated ones, with no new fill.
+
+        Each voltage is behind its `source_impedance`, which is given as `receive`'s `load` is. The
+        result's `port_voltages`, `impedances` and power are at the antenna, after that impedance.
+        """
+        hertz, ports = np.array([self.frequency]), len(self._stage.result.currents)
+        found = self._stage.driven_by(drive_of(voltages, source_impedance, ports, hertz, hertz))
+        new = [each for each in _checks.doubts(found) if each not in self.warnings]
+        for message in new:
+            warn(message)
+        return Solution(found, (*self.warnings, *new))
+
+    def element_patterns(
+        self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0, load: ByPort | None = None
+    ) -> FarField:
+        """Each port's far field, with the port as a first axis: for 1 V behind its `load`, with
+        the others ended in theirs. That is `z0` by default."""
+        loads = loads_of(self._station, self.z0 if load is None else load)
+        return element_patterns([self._station], loads[None], theta_deg, phi_deg, ())
+
+    def effective_length(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
+        """In metres, as (2, ..., port): `receive`'s `open_circuit_voltage` for 1 V/m along θ, and
+        then along φ."""
+        return effective_lengths([self._station], theta_deg, phi_deg)[0]
 
     def axial_ratio_coverage_deg(
         self, phi_deg: float = 0, *, limit_db: float = 3, into: str = "dielectric"

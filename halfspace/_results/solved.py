@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._equations.circuit import Circuit, active_impedances
+from .._equations.circuit import Circuit, active_impedances, available
 from .._equations.factors import Factors
 from .._equations.problem import Problem
-from .._equations.result import FEW_TERMINALS, Result
+from .._equations.result import Result, driven
 from .._fields.currents import Distribution
 from .._fields.power import Flow
 from .._fields.values import FarField
 from .._model.media import Medium
-from .._support.arguments import Complexes
+from .._model.sources import Drive
+from .._support.arguments import Complexes, Floats
 from .._support.lazy import cached_property
 from .estimate import Estimate, cases_of, estimate
 from .lobe import Sky
@@ -63,21 +64,29 @@ class Solved:
     def impedances(self) -> Complexes:
         return active_impedances(self.port_voltages, self.result.currents)
 
+    @property
+    def available(self) -> Floats:
+        z0, is_active = self.problem.model.settings.z0, self.problem.sources.drive != 0
+        return available(self.port_voltages, self.result.currents, is_active, z0)
+
     @cached_property
     def error(self) -> Estimate:
         if self.known_error is not None:
             return self.known_error
-        ports, terminals = len(self.result.currents), len(self.problem.terminals)
-        response = self.factors.response if 1 < ports <= terminals <= FEW_TERMINALS else None
-        result = replace(self.result, circuit=self.circuit) if response else self.result
-        return estimate(self.problem, self.factors.form, cases_of(self.problem, result, response))
+        cases = cases_of(self.problem, self.result, self.factors)
+        return estimate(self.problem, self.factors.form, cases)
 
     @property
     def sky(self) -> Sky:
         return sky_of(self.fields)
 
     def far_field(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> FarField:
-        return FarField(*self.fields.far(theta_deg, phi_deg), self.flow.input, self.flow.radiated)
+        found = self.fields.far(theta_deg, phi_deg)
+        return FarField(*found, self.flow.input, self.flow.radiated, self.available)
+
+    def driven_by(self, drive: Drive) -> "Solved":
+        problem = self.problem.driven_by(drive)
+        return Solved.of(problem, self.factors, driven(problem, self.factors))
 
     def detached(self) -> "Solved":
         """The same, without holding on to the factorised matrix."""

@@ -14,8 +14,10 @@ from .._fields.power import Flow
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna
 from .._model.media import Medium
+from .._model.sources import ByPort
 from .._results.checks import MISMATCH
-from .._results.reception import Reception, lit
+from .._results.elements import Station
+from .._results.reception import Reception, incident, lit
 from .._results.solution import Solution
 from .._results.solved import Solved
 from .._support import arguments as check
@@ -153,7 +155,11 @@ class LinearSystem:
         *,
         e_theta: ArrayLike = 1,
         e_phi: ArrayLike = 0,
-        load: ArrayLike | None = None,
+        load: ByPort | None = None,
     ) -> Reception:
         """As `Solution.receive`, for scatterers with no port too."""
-        return lit(self._problem, self._factors, theta_deg, phi_deg, e_theta, e_phi, load)
+        return lit(
+            Station(self._problem, self._factors),
+            incident(theta_deg, phi_deg, e_theta, e_phi),
+            load,
+        )

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._equations.circuit import stated_drive
 from .._equations.model import Model, Settings
 from .._mesh.mesh import Mesh, elements_of, first_mesh, suits
 from .._model import media
 from .._model.antenna import Antenna, parts_of
 from .._model.media import Medium
 from .._model.parts import Parts
+from .._model.sources import stated
 from .._model.stack import Stack
 from .._support import arguments as check
 from .._support.arguments import Floats
@@ -101,7 +101,7 @@ def require_source(parts: Parts) -> None:
     if parts.wires or parts.sheets:
         if not parts.ports:
             raise ModelError("the antenna has no port; add one with add_port")
-        if not stated_drive(parts).any():
+        if not stated(parts).drive.any():
             raise ModelError("every port is at zero; give one a voltage or a current")
 
 

@@ -1,16 +1,22 @@
 """A model's answers at rising frequencies, from a few solves. A position is an index of those."""
 
+import copy
 from bisect import bisect_right
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._equations.circuit import Circuit, accepted
 from .._equations.factors import Factors
+from .._equations.model import Model
 from .._equations.problem import Problem
 from .._equations.result import Result
 from .._equations.terminals import Response
 from .._model.media import with_tangents
+from .._model.sources import Drive
+from .._results.checks import doubts
+from .._results.elements import Station
 from .._results.solved import Solved
 from .._solving import solve
 from .._support import arguments as check
@@ -20,6 +26,11 @@ from .._support.lazy import cached_property
 from .executors import Workers
 from .fitting import ROUGH, Fit
 from .match import Trace
+
+# The last solve may have changed the power by this many times rtol, as the next would do far less.
+_DOUBTFUL = 10
+# Under this power factor, the tables' error may show in the power.
+_FAINT = 1e-5
 
 
 class Band:
@@ -35,11 +46,14 @@ class Band:
         self.solves = sorted(fit.samples)
         self.doubts = [(n, doubt) for n in self.solves for doubt in fit.samples[n].doubts]
         shape = self._stretches[0].response.admittances.shape[1:]
-        admittances = np.empty((len(rising), *shape), complex)
-        for band, response, _ in self._stretches:
-            admittances[band.start : band.stop] = response.admittances
-        admittances[self.solves] = [fit.samples[n].response.admittances for n in self.solves]
-        self.circuit = fit.circuit(admittances)
+        admittances = np.empty((2, len(rising), *shape), complex)
+        for band, response, _, before in self._stretches:
+            admittances[0, band.start : band.stop] = response.admittances
+            admittances[1, band.start : band.stop] = (
+                response.admittances if before is None else before
+            )
+        admittances[:, self.solves] = [fit.samples[n].response.admittances for n in self.solves]
+        self.circuit, self._rougher = map(fit.circuit, admittances)
         self._tighter: dict[float, Band] = {}
 
     @cached_property
@@ -49,6 +63,32 @@ class Band:
     @cached_property
     def impedances(self) -> Complexes:
         return self.circuit.impedances
+
+    def driven_by(self, drive: Drive) -> "Band":
+        """With no more solves, unless these sources make small differences of what was fitted."""
+        other, model = copy.copy(self), replace(self.model, drive=drive)
+        sources = model.sources(self.rising)
+        circuit, rougher = self.circuit.fed(sources), self._rougher.fed(sources)
+        powers = accepted(*circuit.driven), accepted(*rougher.driven)
+        if (np.abs(powers[0] - powers[1]) > _DOUBTFUL * self.rtol * np.abs(powers[0])).any():
+            return _anew(model, self.rising, self.rtol)
+        vars(other).update(model=model, circuit=circuit, _tighter={})
+        vars(other).pop("impedances", None)
+        return other
+
+    def doubts_of_sources(self) -> list[str]:
+        """From a real solve, where they leave the least power, if that is very little."""
+        voltages, currents = self.circuit.driven
+        apparent = np.abs(voltages[:, : self.circuit.ports] * currents).sum(axis=1)
+        shares = accepted(voltages, currents) / (apparent + 1e-300)
+        if shares.min() > _FAINT or self.circuit.sources.is_active.sum() < 2:
+            return []
+        frequency = float(self.rising[shares.argmin()])
+        return [f"at {frequency:g} Hz, {each}" for each in doubts(self.solved(frequency))]
+
+    def station(self, position: int) -> Station:
+        problem = Problem(self.model, float(self.rising[position]))
+        return Station(problem, _Fitted(problem, self, position))
 
     def trace(self, port: int) -> Trace:
         port = check.index(port, len(self.model.parts.ports), "port")
@@ -68,7 +108,7 @@ class Band:
 
     def currents(self, position: int, voltages: Complexes) -> Complexes:
         """The coefficients, for the terminals' voltages or for rows of them."""
-        band, response, basis = self._stretches[bisect_right(self._starts, position) - 1]
+        band, response, basis, _ = self._stretches[bisect_right(self._starts, position) - 1]
         found = voltages @ response.per_volt[position - band.start]
         return found if basis is None else found.real @ basis + 1j * (found.imag @ basis)
 
@@ -79,7 +119,7 @@ class Band:
         result = Result(
             self.currents(position, voltages), voltages, currents, self.circuit[position]
         )
-        return Solved.of(problem, Factors(problem), result)
+        return Solved.of(problem, _Fitted(problem, self, position), result)
 
     def response(self, position: int) -> Response:
         admittances = self.circuit.admittances[position]
@@ -92,8 +132,7 @@ class Band:
         if rtol >= self.rtol or len(self.solves) == len(self.rising):
             return self
         if rtol not in self._tighter:
-            fit = Fit(self.model, self.rising, Workers(None), lambda done: None)
-            self._tighter[rtol] = Band(fit, self.rising, rtol)
+            self._tighter[rtol] = _anew(self.model, self.rising, rtol)
         return self._tighter[rtol]
 
     def far(
@@ -113,3 +152,27 @@ class Band:
             np.array([each[2] for each in found]),
             np.array([each[3] for each in found]),
         )
+
+
+def _anew(model: Model, rising: Floats, rtol: float) -> Band:
+    return Band(Fit(model, rising, Workers(None), lambda done: None), rising, rtol)
+
+
+class _Fitted(Factors):
+    """What the terminals give comes from the band. Anything else takes a real solve."""
+
+    def __init__(self, problem: Problem, band: Band, position: int) -> None:
+        super().__init__(problem)
+        self._band, self._position = band, position
+
+    @property
+    def has_response(self) -> bool:
+        return True
+
+    @property
+    def response(self) -> Response:
+        return self._band.response(self._position)
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        return self._band.circuit[self._position]

@@ -42,11 +42,13 @@ _KEPT = 0.4
 
 
 class Stretch(NamedTuple):
-    """Over `band`, the currents are `response.per_volt`, times the rows of any `basis`."""
+    """Over `band`, the currents are `response.per_volt`, times the rows of any `basis`.
+    `before` are the admittances without its last solve."""
 
     band: range
     response: Response
     basis: Floats | None
+    before: Complexes | None = None
 
 
 class Fit:
@@ -61,6 +63,7 @@ class Fit:
             Positions.of(model, rising),
             network_values(model.parts, rising),
         )
+        self._sources = model.sources(rising)
         self._reduced: dict[range, Reduced] = {}
         self._parted: dict[range, int] = {}
         self._bytes = 32 * model.elements.unknowns**2
@@ -72,7 +75,8 @@ class Fit:
 
     def circuit(self, admittances: Complexes, at: Indices | slice = slice(None)) -> Circuit:
         parts, ends = self.model.parts, self.model.elements.geometry.network_ends
-        return Circuit(parts, ends, [values[at] for values in self._networks], admittances)
+        networks = [values[at] for values in self._networks]
+        return Circuit(parts, ends, networks, admittances, self._sources.at(at))
 
     def solved(self, position: int) -> Solved:
         """Here, and the fit may use it too."""
@@ -148,7 +152,8 @@ class Fit:
                 if is_seen and _error([change.max(), *earlier]) <= limit:
                     novelty = self._axis.novelty(used, every)
                     if rtol is None or used[-1] in tried or novelty.max() < _NOVEL:
-                        return Stretch(band, found, reduced.basis)
+                        before = reduced.response(every, len(used) - 1).admittances
+                        return Stretch(band, found, reduced.basis, before)
                     if len(used) < most:
                         # A step has two sides, and the larger load changes the current more.
                         sizes = np.abs(self._axis.loads[every, -self._axis.spread :]).max(axis=1)
@@ -232,15 +237,17 @@ def _error(changes: list[float]) -> float:
 def _of_all(before: Circuit, after: Circuit, old: Complexes, new: Complexes) -> Floats:
     moved = new.copy()
     moved[..., : old.shape[-1]] -= old
-    of_currents = (_length(moved) / _length(new)).max(axis=1) * _OF_CURRENTS
+    of_currents = (_length(moved) / (_length(new) + 1e-300)).max(axis=1) * _OF_CURRENTS
     pairs = [(before.y, after.y), (before.z, after.z)]
     if after.ports > 1:
         pairs.append((_as_driven(before), _as_driven(after)))
+    if after.sources.is_active.sum() > 1:
+        pairs.append((_whole_power(before), _whole_power(after)))
     return np.max([of_currents, *(_relative(*pair) for pair in pairs)], axis=0)
 
 
 def _length(vectors: Complexes) -> Floats:
-    return np.sqrt((vectors.real**2 + vectors.imag**2).sum(axis=-1)) + 1e-300
+    return np.sqrt((vectors.real**2 + vectors.imag**2).sum(axis=-1))
 
 
 def _own(matrices: Complexes) -> Complexes:
@@ -252,6 +259,14 @@ def _as_driven(circuit: Circuit) -> Complexes:
     impedances = circuit.impedances
     finite: Complexes = np.where(np.isfinite(impedances), impedances, 0)
     return finite[..., None] * np.eye(circuit.ports, dtype=complex)
+
+
+def _whole_power(circuit: Circuit) -> Complexes:
+    """As matrices of one element, with the volt-amperes for an imaginary part."""
+    voltages, currents = circuit.driven
+    each = voltages[:, : circuit.ports] * currents.conj()
+    whole: Complexes = each.real.sum(axis=1) + 1j * np.abs(each).sum(axis=1)
+    return whole[:, None, None]
 
 
 def _relative(first: Complexes, second: Complexes) -> Floats:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .._equations.problem import Problem
-from .._equations.result import FEW_TERMINALS
 from .._model import media
 from .._results.estimate import Estimate, at_ports, cases_of, estimate
 from .._results.sheet_errors import Cases
@@ -63,8 +62,8 @@ class Judge:
         found = list(known)
         for n in (n for n in positions if self._is_in_doubt(n, found)):
             solved = fit.solved(n)
-            response = solved.factors.response if _is_few(solved.problem) else None
-            found.append(self._judged(n, solved, cases_of(solved.problem, solved.result, response)))
+            cases = cases_of(solved.problem, solved.result, solved.factors)
+            found.append(self._judged(n, solved, cases))
         return found
 
     def _is_in_doubt(self, position: int, known: list[Judged]) -> bool:
@@ -78,7 +77,7 @@ class Judge:
 
     def over(self, band: Band, fit: Fit, known: list[Judged]) -> list[Judged]:
         """With those that are `known` on this mesh."""
-        self._slopes, rates = _slopes(band, len(band.circuit.admittances[0]) <= FEW_TERMINALS)
+        self._slopes, rates = _slopes(band)
         steps = np.diff(np.log(band.rising)) * np.maximum(rates[1:], rates[:-1]).clip(1)
         self._travel, found = np.append(0, steps.cumsum()), list(known)
         suspects = dict.fromkeys([*_suspects(rates, len(band.rising)), *_densest(band)])
@@ -86,7 +85,7 @@ class Judge:
             kept = fit.samples[n].solved if n in fit.samples else None
             problem = kept.problem if kept else Problem(band.model, float(band.rising[n]))
             fitted = band.fitted(n, problem)
-            cases = cases_of(problem, fitted.result, band.response(n) if _is_few(problem) else None)
+            cases = cases_of(problem, fitted.result, fitted.factors)
             found.append(self._judged(n, kept or fitted, cases))
         self._expected = {n: error.total for n, error in found}
         return found
@@ -106,13 +105,9 @@ def _densest(band: Band) -> list[int]:
     return list(needed.argmax(axis=0).tolist())
 
 
-def _is_few(problem: Problem) -> bool:
-    return len(problem.mesh.geometry.terminals) <= FEW_TERMINALS
-
-
-def _slopes(band: Band, each_way: bool) -> tuple[Floats, Floats]:
+def _slopes(band: Band) -> tuple[Floats, Floats]:
     """How fast the reactions between the cases change with ln f, and the most beside their size."""
-    voltages, currents, is_driven = at_ports(band.model, band.circuit, each_way)
+    voltages, currents, is_driven = at_ports(band.circuit, band.model.settings.z0)
     voltages = voltages[:, : band.circuit.ports]
     if len(band.rising) < 2:
         return np.zeros((1, *2 * voltages.shape[-1:])), np.zeros(1)

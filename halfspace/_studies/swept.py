@@ -1,6 +1,7 @@
 """What a sweep over frequency gives."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -9,14 +10,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._equations.circuit import accepted, available
 from .._fields.values import FarField
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna, antenna_of
+from .._model.lens import Lens
 from .._model.media import Medium, lossy_by_tangent
 from .._model.parts import Parts
+from .._model.sources import ByPort, drive_of, impedances_of
 from .._results import figures as _figures
 from .._results import pattern_files as _pattern_files
+from .._results.beam import Beam
 from .._results.checks import doubts, percent
+from .._results.elements import Station, effective_lengths, element_patterns
+from .._results.estimate import Estimate
+from .._results.reception import Lit, Reception, incident
 from .._results.solution import Solution
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
@@ -134,12 +142,71 @@ class Sweep:
         field = np.moveaxis(field[self._position], 1, 0)
         theta, phi = (np.broadcast_to(angle, field.shape[1:]) for angle in (theta, phi))
         column = (-1,) + (1,) * (field.ndim - 2)
-        voltages, currents = (
-            each[self._position, : band.circuit.ports] for each in band.circuit.driven
+        circuit, radiated = band.circuit, partial(self._radiated, band, column)
+        powers = (
+            accepted(*circuit.driven),
+            available(*circuit.driven, circuit.sources.drive != 0, self.z0),
         )
-        accepted = (voltages * currents.conj()).real.sum(axis=1).reshape(column) / 2
-        radiated = partial(self._radiated, band, column)
-        return FarField(theta, phi, field, index[self._position], accepted, radiated)
+        taken, offered = (each[self._position].reshape(column) for each in powers)
+        return FarField(theta, phi, field, index[self._position], taken, radiated, offered)
+
+    def driven(self, voltages: ByPort, source_impedance: ByPort = 0) -> "Sweep":
+        """As `Solution.driven`. Both may also be shaped (frequency, port), or be functions of
+        frequency, as a beam that is steered by delays needs."""
+        band = self._band
+        drive = drive_of(voltages, source_impedance, band.circuit.ports, self._f, band.rising)
+        band = band.driven_by(drive)
+        new = [each for each in band.doubts_of_sources() if each not in self.warnings]
+        for message in new:
+            warn(message)
+        return Sweep(band, self._stated, self._f, self.mesh_error, (*self.warnings, *new))
+
+    def element_patterns(
+        self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0, load: ByPort | None = None
+    ) -> FarField:
+        """As `Solution.element_patterns`, with the frequency first and then the port."""
+        loads = self._loads(self.z0 if load is None else load)
+        return element_patterns(self._stations(), loads, theta_deg, phi_deg, self._f.shape)
+
+    def effective_length(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
+        """As `Solution.effective_length`, shaped (frequency, 2, ..., port)."""
+        return effective_lengths(self._stations(), theta_deg, phi_deg)
+
+    def receive(
+        self,
+        theta_deg: ArrayLike,
+        phi_deg: ArrayLike = 0,
+        *,
+        e_theta: ArrayLike = 1,
+        e_phi: ArrayLike = 0,
+        load: ByPort | None = None,
+    ) -> Reception:
+        """As `Solution.receive`, with the frequency first. The default load is matched at each."""
+        waves, stations = incident(theta_deg, phi_deg, e_theta, e_phi), self._stations()
+        loads = [None] * len(stations) if load is None else self._loads(load)
+        return Reception([Lit(s, waves, z) for s, z in zip(stations, loads, strict=True)], True)
+
+    def _stations(self) -> list[Station]:
+        return [self._band.station(n) for n in self._position.tolist()]
+
+    def _loads(self, load: ByPort) -> Complexes:
+        table = impedances_of(load, "load", self._band.circuit.ports, self._f, self._band.rising)
+        return table.values[self._position]
+
+    def through(self, lens: Lens, *, refine: float = 1) -> list[Beam[Solution]]:
+        """A `Beam` for each frequency. Each kind of warning is issued once."""
+        error, said = Estimate(self.mesh_error, np.zeros(0)), set[str]()
+
+        def beam(position: int) -> Beam[Solution]:
+            def once(message: str) -> None:
+                if (kind := re.split(r"\d", message)[0]) not in said:
+                    said.add(kind)
+                    warn(f"at {solved.frequency:g} Hz, {message}")
+
+            solved = replace(self._band.fitted(position), known_error=error)
+            return Beam(Solution(solved, self.warnings), lens, refine, _warn=once)
+
+        return [beam(n) for n in self._position.tolist()]
 
     def _radiated(self, band: Band, shape: tuple[int, ...]) -> Floats:
         if band.model.caveat:

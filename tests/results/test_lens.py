@@ -311,7 +311,6 @@ def test_it_says_when_layers_leak_a_wave_far_from_the_feed():
         (lambda: hs.Lens(1, -1), "extension must be zero or more"),
         (lambda: hs.Lens(1, math.nan), "finite"),
         (lambda: hs.Lens(7e-3, 2.55), "metres"),
-        (lambda: hs.Lens(1, 0.3, offset=(1, 0)), "offset, 1 m, must be less"),
         (lambda: hs.Lens(1, 0.3, offset=0.1), "two coordinates"),
         (lambda: hs.Lens(1, 0.3, offset=(0, math.inf)), "finite"),
         (lambda: hs.Lens(1, 0.3, coatings=(0.1, 3)), "list of"),

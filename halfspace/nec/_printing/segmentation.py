@@ -12,6 +12,7 @@ from ..._mesh.wires.gaps import PlacedGap
 from ..._mesh.wires.topology import Topology, WireRoute
 from ..._model.antenna import Antenna, parts_of
 from ..._model.media import HalfSpace, Medium, permittivity
+from ..._model.parts import Node
 from ..._support.constants import C0
 from ..._support.errors import ModelError
 from .._errors import MAX_SEGMENTS
@@ -30,6 +31,8 @@ class Segmentation:
         self, antenna: Antenna, medium: Medium, frequency: float, warnings: list[str]
     ) -> None:
         geometry = Geometry(parts_of(antenna), medium, np.array([frequency]))
+        if any(isinstance(each, Node) for each in geometry.terminals):
+            raise ModelError("NEC-2 has no hs.Node; end those lines on a short wire far away")
         topology = geometry.topology
         terminals, loads = (
             [gap for gap in gaps if isinstance(gap, PlacedGap)]

@@ -178,6 +178,8 @@ class _Writer:
         for network, ends in zip(self._parts.networks, self._segmented.network_ends, strict=True):
             places = [number for end in ends for number in self._segmented.terminals[end]]
             if isinstance(network, Line):
+                if network.loss_db_per_m:
+                    raise ModelError("NEC-2's lines have no loss; leave out loss_db_per_m=")
                 # A length of zero would mean the distance between the ends.
                 length = network.length / network.velocity_factor or 1e-9
                 yield _card("TL", *places, -network.z0 if network.crossed else network.z0, length)
