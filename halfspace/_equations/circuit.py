@@ -103,7 +103,9 @@ class Circuit:
                 "two sources; remove one source or give the line a length"
             )
         voltages, currents = unknowns[..., :terminals, :], unknowns[..., terminals + ports, :]
-        # Rounding must leave no current in an open port.
+        # Rounding must leave no voltage across a shorted port, and no current in an open one.
+        own, is_held = voltages[..., : self.ports, :], (by_current == 0)[..., None]
+        own[...] = np.where(is_held, drive, own)
         if (is_open := np.abs(by_voltage) <= 1 / OPEN).any():
             currents = np.where(
                 is_open[..., None], drive / (by_current + ~is_open)[..., None], currents

@@ -58,30 +58,37 @@ class Station(NamedTuple):
         return plane_waves.refractive_index(stack, theta)
 
 
-def effective_lengths(
-    stations: Sequence[Station], theta_deg: ArrayLike, phi_deg: ArrayLike
-) -> Complexes:
+class Sighted(NamedTuple):
+    """Stations, each with what waves from some directions have `induced` in it."""
+
+    stations: Sequence[Station]
+    induced: Sequence[Complexes]
+    theta_deg: Floats
+    phi_deg: Floats
+
+    @staticmethod
+    def of(station: Station, theta_deg: ArrayLike, phi_deg: ArrayLike) -> "Sighted":
+        theta, phi = plane_waves.angles(theta_deg, phi_deg)
+        plane_waves.refractive_index(station.problem.stack, np.radians(theta))
+        return Sighted([station], [station.induced(theta, phi)], theta, phi)
+
+
+def effective_lengths(sighted: Sighted) -> Complexes:
     """(station, θ or φ, ..., port)"""
-    theta, phi = plane_waves.angles(theta_deg, phi_deg)
+    stations, induced, theta, _ = sighted
     ports = len(stations[0].problem.parts.ports)
     found, ones = np.empty((len(stations), 2, theta.size, ports), complex), np.ones(ports, complex)
-    for own, station in zip(found, stations, strict=True):
+    for n, station in enumerate(stations):
         station.arrival_index(theta)
         each = np.eye(len(station.problem.terminals), dtype=complex)
         weights = station.factors.circuit.terminated(0 * ones, ones, 0 * each[:ports], each)[0]
-        own[:] = station.induced(theta, phi).swapaxes(1, 2) @ -weights[:ports].T
+        found[n] = induced[n].swapaxes(1, 2) @ -weights[:ports].T
     return found.reshape(len(stations), 2, *theta.shape, ports)
 
 
-def element_patterns(
-    stations: Sequence[Station],
-    loads: Complexes,
-    theta_deg: ArrayLike,
-    phi_deg: ArrayLike,
-    leading: tuple[int, ...],
-) -> FarField:
+def element_patterns(sighted: Sighted, loads: Complexes, leading: tuple[int, ...]) -> FarField:
     """`loads` are (station, port). The results have the axes `leading`, for the stations."""
-    theta, phi = plane_waves.angles(theta_deg, phi_deg)
+    stations, induced, theta, phi = sighted
     count, ports = loads.shape
     field = np.empty((2, count, ports, theta.size), complex)
     index, powers = np.empty((count, *theta.shape)), np.empty((2, count, ports))
@@ -92,7 +99,7 @@ def element_patterns(
             each.T for each in factors.circuit.terminated(by_voltage, by_current, np.diag(drive))
         )
         radiation = -1j * problem.stack.k0 * ETA0 / (4 * np.pi)
-        np.matmul(voltages * radiation, stations[n].induced(theta, phi), out=field[:, n])
+        np.matmul(voltages * radiation, induced[n], out=field[:, n])
         is_own, z0 = np.eye(ports, dtype=bool), problem.model.settings.z0
         powers[:, n] = accepted(voltages, currents), available(voltages, currents, is_own, z0)
     shape, column = (*leading, ports, *theta.shape), (*leading, ports) + (1,) * theta.ndim

@@ -52,9 +52,16 @@ def lit(station: Station, waves: Incident, load: ByPort | None) -> "Reception":
 
 
 class Lit:
-    """Waves on one station, whose ports end in `loads`."""
+    """Waves on one station, whose ports end in `loads`. What 1 V/m induces may be known."""
 
-    def __init__(self, station: Station, waves: Incident, loads: Complexes | None) -> None:
+    def __init__(
+        self,
+        station: Station,
+        waves: Incident,
+        loads: Complexes | None,
+        known: Complexes | None = None,
+    ) -> None:
+        self._known = known
         self.station, self.waves, self._circuit = station, waves, station.factors.circuit
         strength = np.abs(waves.e_theta) ** 2 + np.abs(waves.e_phi) ** 2
         self.flux = station.arrival_index(waves.theta_deg) * strength / (2 * ETA0)
@@ -82,7 +89,8 @@ class Lit:
     def _induced(self) -> Complexes:
         """The shorted terminals' currents."""
         theta, phi, e_theta, e_phi = self.waves
-        by_theta, by_phi = self.station.induced(theta, phi)
+        known = self._known
+        by_theta, by_phi = self.station.induced(theta, phi) if known is None else known
         return by_theta * e_theta.ravel() + by_phi * e_phi.ravel()
 
     def _terminated(

@@ -21,7 +21,7 @@ from .._support.units import ohms, quantity
 from . import checks as _checks
 from . import figures as _analysis
 from .beam import Beam
-from .elements import Station, effective_lengths, element_patterns
+from .elements import Sighted, Station, effective_lengths, element_patterns
 from .pattern import Radiating, stage_of
 from .reception import Reception, incident, lit, loads_of
 from .solved import Solved
@@ -146,12 +146,12 @@ class Solution(Radiating[Solved]):
         """Each port's far field, with the port as a first axis: for 1 V behind its `load`, with
         the others ended in theirs. That is `z0` by default."""
         loads = loads_of(self._station, self.z0 if load is None else load)
-        return element_patterns([self._station], loads[None], theta_deg, phi_deg, ())
+        return element_patterns(Sighted.of(self._station, theta_deg, phi_deg), loads[None], ())
 
     def effective_length(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
         """In metres, as (2, ..., port): `receive`'s `open_circuit_voltage` for 1 V/m along θ, and
         then along φ."""
-        return effective_lengths([self._station], theta_deg, phi_deg)[0]
+        return effective_lengths(Sighted.of(self._station, theta_deg, phi_deg))[0]
 
     def axial_ratio_coverage_deg(
         self, phi_deg: float = 0, *, limit_db: float = 3, into: str = "dielectric"

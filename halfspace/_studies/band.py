@@ -23,6 +23,7 @@ from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
 from .._support.errors import ModelError
 from .._support.lazy import cached_property
+from . import lighting
 from .executors import Workers
 from .fitting import ROUGH, Fit
 from .match import Trace
@@ -42,6 +43,7 @@ class Band:
     def __init__(self, fit: Fit, rising: Floats, rtol: float | None) -> None:
         self.model, self.rising, self.rtol = fit.model, rising, ROUGH if rtol is None else rtol
         self._stretches = fit.stretches(rtol)
+        self._axis = fit.axis
         self._starts = [stretch.band.start for stretch in self._stretches]
         self.solves = sorted(fit.samples)
         self.doubts = [(n, doubt) for n in self.solves for doubt in fit.samples[n].doubts]
@@ -86,9 +88,22 @@ class Band:
         frequency = float(self.rising[shares.argmin()])
         return [f"at {frequency:g} Hz, {each}" for each in doubts(self.solved(frequency))]
 
-    def station(self, position: int) -> Station:
-        problem = Problem(self.model, float(self.rising[position]))
-        return Station(problem, _Fitted(problem, self, position))
+    def stations(self) -> list[Station]:
+        problems = [Problem(self.model, frequency) for frequency in self.rising.tolist()]
+        return [Station(each, _Fitted(each, self, n)) for n, each in enumerate(problems)]
+
+    def induced(
+        self, stations: list[Station], theta_deg: Floats, phi_deg: Floats
+    ) -> list[Complexes]:
+        """`Station.induced` for each of them all."""
+        angles, found = np.radians([theta_deg.ravel(), phi_deg.ravel()]), dict[int, Complexes]()
+        for stretch in self._stretches:
+            own = lighting.induced(stretch, self._axis, lambda n: stations[n].problem, angles)
+            found |= {} if own is None else dict(zip(stretch.band, own, strict=True))
+        return [
+            found[n] if n in found else each.induced(theta_deg, phi_deg)
+            for n, each in enumerate(stations)
+        ]
 
     def trace(self, port: int) -> Trace:
         port = check.index(port, len(self.model.parts.ports), "port")
@@ -155,7 +170,7 @@ class Band:
 
 
 def _anew(model: Model, rising: Floats, rtol: float) -> Band:
-    return Band(Fit(model, rising, Workers(None), lambda done: None), rising, rtol)
+    return Band(Fit(model, rising, rtol, Workers(None), lambda done: None), rising, rtol)
 
 
 class _Fitted(Factors):

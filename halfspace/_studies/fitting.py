@@ -25,6 +25,8 @@ _MOST_SOLVES = 22
 _WIDEST = 40
 # With fewer unknowns, testing a fit takes about as long as a solve.
 _CHEAP = 250
+# With a larger basis, a fit must first pass where the last solve was and the next would be.
+_RICH = 100
 # While the fit is poor, it is tested at only so many frequencies.
 _WATCHED = 40
 # A coupling under this share of the ports' own values is as good as none.
@@ -55,11 +57,17 @@ class Fit:
     """Each solve is made once, and `report` is told of it. Asked again, it goes on from there."""
 
     def __init__(
-        self, model: Model, rising: Floats, workers: Workers, report: Callable[[int], None]
+        self,
+        model: Model,
+        rising: Floats,
+        rtol: float,
+        workers: Workers,
+        report: Callable[[int], None],
     ) -> None:
         self.model, self._rising, self._workers, self._report = model, rising, workers, report
         self.samples: dict[int, Sample] = {}
-        self._axis, self._networks = (
+        self._finest = rtol
+        self.axis, self._networks = (
             Positions.of(model, rising),
             network_values(model.parts, rising),
         )
@@ -131,9 +139,9 @@ class Fit:
 
     def _fitted(self, band: range, rtol: float | None) -> Stretch | None:
         """Solves are added until they change the answer little. None if the band must be parted."""
-        every, places = np.arange(band.start, band.stop), self._axis.places
+        every, places = np.arange(band.start, band.stop), self.axis.places
         if band not in self._reduced:
-            self._reduced[band] = Reduced(self.model, self._axis)
+            self._reduced[band] = Reduced(self.model, self.axis, self._finest)
             self._add(band, self._spread(band, [], 3 if self._one_by_one(3) else 6))
         reduced = self._reduced[band]
         used, limit = reduced.positions, rtol or ROUGH
@@ -141,6 +149,13 @@ class Fit:
         most = min(_MOST_SOLVES, int(3 * len(band) ** 0.5), len(band))
         tried: list[int] = []
         while True:
+            if len(reduced.basis) > _RICH and len(used) < most:
+                ahead = self._spread(band, used, 1)
+                glance = np.array([used[-1], *ahead])
+                if self._change(reduced, rtol is None, glance, len(used))[0].max() > limit:
+                    count = 1 if self._one_by_one(1) else max(3, len(used) // 2)
+                    self._add(band, self._spread(band, used, count))
+                    continue
             change, found = self._change(reduced, rtol is None, watched, len(used))
             if change.max() <= limit:
                 counts = range(len(used) - 1, max(len(used) - 4, 2), -1)
@@ -148,49 +163,50 @@ class Fit:
                 if len(watched) < len(band) and _error([change.max(), *earlier]) <= limit:
                     change, found = self._change(reduced, rtol is None, every, len(used))
                     watched = np.union1d(watched, every[change.argsort()[-_WATCHED // 4 :]])
-                is_seen = self._axis.unseen(used, every).max() <= limit
+                is_seen = self.axis.unseen(used, every).max() <= limit
                 if is_seen and _error([change.max(), *earlier]) <= limit:
-                    novelty = self._axis.novelty(used, every)
+                    novelty = self.axis.novelty(used, every)
                     if rtol is None or used[-1] in tried or novelty.max() < _NOVEL:
+                        if not self._meets_its_solves(band, found, used, limit):
+                            break
                         before = reduced.response(every, len(used) - 1).admittances
                         return Stretch(band, found, reduced.basis, before)
                     if len(used) < most:
                         # A step has two sides, and the larger load changes the current more.
-                        sizes = np.abs(self._axis.loads[every, -self._axis.spread :]).max(axis=1)
+                        sizes = np.abs(self.axis.loads[every, -self.axis.spread :]).max(axis=1)
                         tried = every[[novelty.argmax(), (novelty * sizes).argmax()]].tolist()
                         self._add(band, [n for n in dict.fromkeys(tried) if n not in used])
                         continue
             if len(used) >= most:
-                middle = places[used[:2]].mean()
-                self._parted[band] = min(used[2:], key=lambda n: abs(places[n] - middle))
-                return None
+                break
             count = 1 if self._one_by_one(1) else max(3, len(used) // 2)
             if self.model.elements.unknowns < _CHEAP and len(used) > 6:
                 count = max(count, min(int(np.log10(change.max() / limit + 1)), most - len(used)))
             self._add(band, self._spread(band, used, count))
+        middle = places[used[:2]].mean()
+        self._parted[band] = min(used[2:], key=lambda n: abs(places[n] - middle))
+        return None
+
+    def _meets_its_solves(
+        self, band: range, found: Response, used: list[int], limit: float
+    ) -> bool:
+        """It must, but for rounding in the projection, which further solves would not show."""
+        right = np.array([self.samples[n].response.admittances for n in used])
+        missed = np.abs(found.admittances[np.subtract(used, band.start)] - right).max(axis=(1, 2))
+        return bool((missed <= limit * np.abs(right).max(axis=(1, 2))).all())
 
     def _likely(self, every: Indices) -> Indices:
         """Even in frequency and in position, since users crowd their points where much happens."""
-        places = self._axis.places[every]
+        places = self.axis.places[every]
         even = places.searchsorted(np.linspace(places[0], places[-1], _WATCHED)).clip(
             max=len(every) - 1
         )
         return every[np.union1d(even, np.linspace(0, len(every) - 1, _WATCHED // 2).astype(int))]
 
     def _spread(self, band: range, used: list[int], count: int) -> list[int]:
-        """More positions in Leja's order, which keeps a polynomial tame, favouring solved ones."""
-        places, chosen = (
-            self._axis.places[band.start : band.stop],
-            list(used) or [band[-1], band[0]],
-        )
+        """More positions, favouring solved ones."""
         favour = np.where([n in self.samples for n in band], np.log(30), 0)
-        while len(chosen) < min(len(used) + count, len(band)):
-            apart = np.abs(places[:, None] - self._axis.places[chosen])
-            # The tilt settles ties, which rounding would otherwise decide.
-            chosen.append(
-                band[int((np.log(apart + 1e-300).sum(axis=1) + favour + 1e-6 * places).argmax())]
-            )
-        return chosen[len(used) :]
+        return self.axis.spread_over(band, used, count, favour)
 
     def _add(self, band: range, positions: list[int]) -> None:
         reduced = self._reduced[band]

@@ -20,6 +20,8 @@ from .samples import Projection, Uneven
 
 # A current that the basis holds to this share of its length adds nothing to it.
 _NEW = 1e-7
+# With this many currents from each solve the basis is dear, and that share is this part of rtol.
+_MANY, _OF_RTOL = 8, 0.03
 # An impedance changes by about this share of a change in the permittivity.
 _OF_MATERIALS = 0.5
 _VALUES_AT_ONCE = 2_000_000
@@ -57,6 +59,21 @@ class Positions(NamedTuple):
         materials = np.reshape(free, (-1, len(places))).T
         return Positions(frequencies, places, loads, len(uneven.spread), materials)
 
+    def spread_over(
+        self, band: range, used: list[int], count: int, favour: Floats | float = 0
+    ) -> list[int]:
+        """More positions in Leja's order, which keeps a polynomial tame."""
+        places, chosen = self.places[band.start : band.stop], list(used) or [band[-1], band[0]]
+        while len(chosen) < min(len(used) + count, len(band)):
+            apart = np.log(np.abs(places[:, None] - self.places[chosen]) + 1e-300).sum(axis=1)
+            # The tilt settles ties, which rounding would otherwise decide.
+            chosen.append(band[int((apart + favour + 1e-6 * places).argmax())])
+        return chosen[len(used) :]
+
+    def mixed(self, used: list[int], at: Indices, values: np.ndarray) -> np.ndarray:
+        """At some positions, the polynomial through the values at those used."""
+        return _mixed(_lagrange(self.places[used], self.places[at]), values)
+
     def novelty(self, used: list[int], at: Indices) -> Floats:
         """How unlike the spread loads are, at some positions, to what those used would suggest.
 
@@ -89,7 +106,8 @@ class Positions(NamedTuple):
 class Reduced:
     """`basis` has a row for each current. The first n `positions` gave `sizes[n − 1]` rows."""
 
-    def __init__(self, model: Model, axis: Positions) -> None:
+    def __init__(self, model: Model, axis: Positions, rtol: float) -> None:
+        self._rtol = rtol
         self._axis, geometry = axis, model.elements.geometry
         self._is_parallel, self._unit = (
             geometry.are_parallel(geometry.terminals),
@@ -106,7 +124,7 @@ class Reduced:
         rest = np.vstack([currents.real, currents.imag])
         rest -= rest @ self.basis.T @ self.basis
         _, sizes, new = np.linalg.svd(rest, full_matrices=False)
-        new = new[sizes > _NEW]
+        new = new[sizes > (_NEW if len(currents) < _MANY else max(_NEW, _OF_RTOL * self._rtol))]
         self.basis = np.vstack([self.basis, new - new @ self.basis.T @ self.basis])
         self.positions.append(position)
         self.sizes.append(len(self.basis))

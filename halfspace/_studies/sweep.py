@@ -110,7 +110,7 @@ class _Run:
         self._judge: Judge | None = None
 
     def study(self, model: Model) -> Generator[list[Estimate], None, tuple[Band, Judged]]:
-        fit = Fit(model, self._rising, self._workers, self._report)
+        fit = Fit(model, self._rising, self._rtol, self._workers, self._report)
         adapts, has_sheets = not model.settings.is_fixed, bool(model.parts.sheets)
         if self._judge is None or not has_sheets:
             self._judge = Judge(is_lenient=has_sheets)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._equations.circuit import accepted, available
 from .._fields.values import FarField
+from .._green import plane_waves
 from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna, antenna_of
 from .._model.lens import Lens
@@ -22,7 +23,7 @@ from .._results import figures as _figures
 from .._results import pattern_files as _pattern_files
 from .._results.beam import Beam
 from .._results.checks import doubts, percent
-from .._results.elements import Station, effective_lengths, element_patterns
+from .._results.elements import Sighted, effective_lengths, element_patterns
 from .._results.estimate import Estimate
 from .._results.reception import Lit, Reception, incident
 from .._results.solution import Solution
@@ -166,11 +167,11 @@ class Sweep:
     ) -> FarField:
         """As `Solution.element_patterns`, with the frequency first and then the port."""
         loads = self._loads(self.z0 if load is None else load)
-        return element_patterns(self._stations(), loads, theta_deg, phi_deg, self._f.shape)
+        return element_patterns(self._sighted(theta_deg, phi_deg), loads, self._f.shape)
 
     def effective_length(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
         """As `Solution.effective_length`, shaped (frequency, 2, ..., port)."""
-        return effective_lengths(self._stations(), theta_deg, phi_deg)
+        return effective_lengths(self._sighted(theta_deg, phi_deg))
 
     def receive(
         self,
@@ -182,12 +183,17 @@ class Sweep:
         load: ByPort | None = None,
     ) -> Reception:
         """As `Solution.receive`, with the frequency first. The default load is matched at each."""
-        waves, stations = incident(theta_deg, phi_deg, e_theta, e_phi), self._stations()
-        loads = [None] * len(stations) if load is None else self._loads(load)
-        return Reception([Lit(s, waves, z) for s, z in zip(stations, loads, strict=True)], True)
+        waves = incident(theta_deg, phi_deg, e_theta, e_phi)
+        loads = [None] * len(self._f) if load is None else self._loads(load)
+        each = zip(*self._sighted(*waves[:2])[:2], loads, strict=True)
+        return Reception([Lit(station, waves, own, known) for station, known, own in each], True)
 
-    def _stations(self) -> list[Station]:
-        return [self._band.station(n) for n in self._position.tolist()]
+    def _sighted(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> Sighted:
+        (theta, phi), stations = plane_waves.angles(theta_deg, phi_deg), self._band.stations()
+        for each in stations:
+            plane_waves.refractive_index(each.problem.stack, np.radians(theta))
+        induced, order = self._band.induced(stations, theta, phi), self._position.tolist()
+        return Sighted([stations[n] for n in order], [induced[n] for n in order], theta, phi)
 
     def _loads(self, load: ByPort) -> Complexes:
         table = impedances_of(load, "load", self._band.circuit.ports, self._f, self._band.rising)

@@ -243,3 +243,12 @@ def test_what_a_node_cannot_do_is_refused(tmp_path):
         antenna.add_line(0, 1, z0=50, loss_db_per_m=-1)
     with pytest.raises(hs.ModelError, match="Node"):
         hs.nec.write(tmp_path / "fed.nec", fed_pair("wires"), SOIL, F0)
+
+
+@pytest.mark.parametrize(("kind", "theta"), [("wires", 80), ("sheets", 80), ("slots", 180)])
+def test_many_patterns_at_many_frequencies_are_those_of_the_currents(kind, theta):
+    medium = hs.HalfSpace(4) if kind == "slots" else SOIL
+    f, angles = np.linspace(0.7, 1.3, 70) * F0, (np.linspace(0, theta, 20)[:, None], np.arange(30))
+    sweep = hs.sweep(array(kind).moved((40, 3, 0)), medium, f, refine=0.7)
+    each = fields(sweep.element_patterns(*angles))
+    close(each[:, :, 1], fields(sweep.driven([0, 1, 0], 50).far_field(*angles)), 1e-5)

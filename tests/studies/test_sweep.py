@@ -187,3 +187,14 @@ def test_a_band_ends_at_a_step_in_a_load():
     found = hs.sweep(antenna, hs.FreeSpace(), np.linspace(1e8, 1e9, 46), z0=72).bandwidth()
     assert found.high == pytest.approx(283e6, rel=1e-6)
     assert hs.solve(antenna, hs.FreeSpace(), found.low, z0=72).swr == pytest.approx(2, rel=0.02)
+
+
+def test_a_grid_whose_junctions_lie_on_its_mirrors_is_fitted():
+    antenna, lines = dipole(0.45).moved((0, 0, 0.2)), np.linspace(-0.45, 0.45, 7).tolist()
+    for across in lines:
+        antenna.add_wire([(along, across, 0.02) for along in lines], radius=2e-3)
+        antenna.add_wire([(across, along, 0.02) for along in lines], radius=2e-3)
+    sweep = hs.sweep(antenna, hs.FreeSpace(), np.linspace(0.7, 1.2, 40) * F0, refine=1)
+    n = sweep.solved.argmin()
+    assert sweep.solved.sum() < 12
+    assert sweep.impedance[n] == pytest.approx(sweep.solution(n).impedance, rel=1e-3)

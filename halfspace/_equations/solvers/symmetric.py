@@ -20,7 +20,7 @@ from ..._support.libraries import Sparse, sparse, sparse_factors
 from .. import space
 from ..form import Form
 from ..storage import Entries
-from .dense import DenseFactors, packed
+from .dense import DenseFactors, packed, real_times
 
 
 def generators(basis: Basis, loads: Sparse | None) -> list[Operation]:
@@ -63,7 +63,7 @@ class SymmetricFactors:
     ) -> None:
         self._keeps = keeps
         self._threads, self._loads, mesh = form.threads, loads, basis.mesh
-        products = products_of(generators)
+        self._products = products = products_of(generators)
         chosen, nodes = _representatives(mesh, products)
         fragments, owners, self._labels = _fragments(mesh, chosen, products)
         self._nodes = nodes[owners]
@@ -135,15 +135,24 @@ class SymmetricFactors:
         return solutions * complex(1 / len(self._parts))
 
     def projected(self, tests: Floats, sources: Floats) -> Complexes:
-        total, both = np.zeros((len(tests), len(sources)), complex), np.vstack([tests, sources])
+        """The functions at a junction are not orthogonal, so a current is parted by its images."""
+        count, moves = len(self._parts), [product.functions for product in self._products]
+        images = np.array([sources.T, *(move.T @ sources.T for move in moves)])
+        by_image = np.zeros(images.shape, complex)
         for n, part in enumerate(self._parts):
-            sums = part @ both.T
+            signs = [(-1) ** (n & m).bit_count() for m in range(count)]
+            sums = part @ np.tensordot(signs, images, 1)
             # What is left out here errs only by its square.
-            if np.abs(sums[:, len(tests) :]).max() > 1e-6 * np.abs(sources).max():
+            if np.abs(sums).max() > 1e-6 * count * np.abs(sources).max():
                 factors, live = self._factors(n)
-                amounts = self._amounts(n, sums * live[:, None]).T
-                total += factors.projected(amounts[: len(tests)], amounts[len(tests) :])
-        return total * len(self._parts)
+                product = factors.times(self._amounts(n, sums * live[:, None]).T).T * live[:, None]
+                tested = self._amounts(n, np.ascontiguousarray(product).view(float))
+                whole = np.ascontiguousarray(part.T @ tested).view(complex)
+                by_image += np.reshape(signs, (-1, 1, 1)) * whole
+        total = sum(
+            (move @ own for move, own in zip(moves, by_image[1:], strict=True)), by_image[0]
+        )
+        return real_times(tests, total / count)
 
     def _amounts(self, n: int, sums: Floats) -> Floats:
         """Of a part's functions, in the currents that have these products with them."""
