@@ -104,6 +104,12 @@ def _feko(ledger: Ledger, sweep: hs.Sweep, folder: Path) -> None:
     name = "one frequency over soil, with a warning"
     ledger.check(name, zenith, float(warned.far_field(0).gain), "the solution", absolute=1e-6)
 
+    swept = hs.sweep(turnstile(), hs.FreeSpace(), FREQUENCIES)
+    swept.driven([0, 1], 50).write_pattern(folder / "element.ffe")
+    element = read("element.ffe", "power").data_array[0, 0, :, 20, 3].real
+    right = swept.element_patterns(*np.degrees([theta[20, 0], phi[3]])).gain[:, 1]
+    ledger.bound("an element's pattern", np.abs(element / right - 1).max(), 1e-6, "the sweep")
+
 
 def run(ledger: Ledger) -> None:
     sweep = hs.sweep(turnstile(), hs.FreeSpace(), FREQUENCIES)
