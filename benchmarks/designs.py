@@ -1,4 +1,4 @@
-"""Five real designs, swept with default options, in units of `cgemm` on matrices of order 4,000.
+"""Real designs, swept with default options, in units of `cgemm` on matrices of order 4,000.
 
 With --check, each is also solved on a much finer mesh at five frequencies, to compare its S.
 """
@@ -38,6 +38,17 @@ def low_pass_filter() -> Design:
     return metal, board, np.linspace(1e9, 10e9, 181), 50
 
 
+def filter_on_lines() -> Design:
+    """The same, with line ports."""
+    strips, board, frequencies, z0 = low_pass_filter()
+    metal = hs.Antenna()
+    for sheet in (strips.sheets[n] for n in (0, 1, 3)):
+        metal.add_sheet(sheet.vertices)
+    for port, inward in zip(strips.ports, (1, -1), strict=True):
+        metal.add_line_port(port.at[:2], (0, inward))
+    return metal, board, frequencies, z0
+
+
 def inverted_f() -> Design:
     copper = hs.Antenna()
     for x, y in (((0, 30), (-42, 0)), ((3, 4), (0, 6)), ((3, 22), (5, 6)), ((6, 7), (0, 6))):
@@ -73,7 +84,14 @@ def blade_on_soil() -> Design:
 
 DESIGNS: dict[str, Callable[[], Design]] = {
     each.__name__: each
-    for each in (low_pass_filter, inverted_f, shielded_radar, sinuous, blade_on_soil)
+    for each in (
+        low_pass_filter,
+        filter_on_lines,
+        inverted_f,
+        shielded_radar,
+        sinuous,
+        blade_on_soil,
+    )
 }
 
 

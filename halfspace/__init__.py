@@ -20,6 +20,7 @@ from ._model.parts import Gap, Jacket, Node, ParallelRLC, SeriesRLC
 from ._results.beam import Beam
 from ._results.checks import Report
 from ._results.lobe import Lobe
+from ._results.port_lines import PortLine
 from ._results.reception import Reception
 from ._results.solution import Solution
 from ._solving.linear_system import LinearSystem
@@ -65,6 +66,7 @@ __all__ = [
     "Node",
     "ParallelRLC",
     "PerfectGround",
+    "PortLine",
     "Power",
     "PulseResponse",
     "Reception",

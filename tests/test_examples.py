@@ -53,6 +53,17 @@ def test_the_tile_points_where_it_is_steered(tmp_path):
     assert (tmp_path / "tile.png").exists()
 
 
+def test_the_inset_matches_the_patch():
+    names = run("inset_patch.py")
+    assert names["solution"].swr < 1.3
+    assert names["solution"].frequency == pytest.approx(2.45e9, rel=0.01)
+
+
+def test_the_filter_has_its_measured_corner(tmp_path):
+    assert run("low_pass_filter.py")["corner"] == pytest.approx(5.55e9, rel=0.025)
+    assert (tmp_path / "low_pass.html").exists()
+
+
 def test_the_inverted_v_is_trimmed_to_resonance(tmp_path):
     names = run("inverted_v.py")
     assert abs(names["solution"].impedance.imag) < 2

@@ -90,6 +90,8 @@ def _picture(overview: Overview) -> "Figure":
 
 def _panels(overview: Overview) -> Iterator[Panel]:
     solution, beam, sweep, lobe = overview.solution, overview.beam, overview.sweep, overview.lobe
+    if sweep is not None and overview.has_idle_ports:
+        yield None, partial(plot.s_parameters, sweep)
     yield "3d" if _scene.Scene(solution).plane is None else None, partial(plot.geometry, solution)
     if solution.antenna.wires and beam is None:
         yield None, partial(_currents, solution)
@@ -104,8 +106,11 @@ def _panels(overview: Overview) -> Iterator[Panel]:
     if sweep is None:
         return
     if overview.band is not None:
-        yield from ((None, partial(f, sweep)) for f in (plot.swr, plot.impedance, plot.smith))
-    if len(sweep.antenna.ports) > 1:
+        yield from (
+            (None, partial(f, sweep, _band.first_driven(sweep)))
+            for f in (plot.swr, plot.impedance, plot.smith)
+        )
+    if len(sweep.antenna.ports) > 1 and not overview.has_idle_ports:
         yield None, partial(plot.s_parameters, sweep)
     if overview.gains is not None:
         yield None, partial(_band.draw_gains, overview.gains)

@@ -15,6 +15,7 @@ from .._support.lazy import cached_property
 from .._support.libraries import Sparse
 from .circuit import Circuit
 from .form import Form
+from .line_ports import Bordered
 from .problem import Problem
 from .solvers.compressed import CompressedFactors
 from .solvers.dense import Solver, factors_of
@@ -57,7 +58,12 @@ class Factors:
 
     @cached_property
     def solver(self) -> Solver:
-        return _solver(self._problem, self.form, self._problem.model.settings.method, self._keeps)
+        return self._by(self._problem.model.settings.method)
+
+    def _by(self, method: str | None) -> Solver:
+        problem = self._problem
+        solver = _solver(problem, self.form, method, self._keeps)
+        return Bordered(solver, problem.border(self.form)) if problem.mesh.feeds else solver
 
     def solve(self, rows: Complexes) -> Complexes:
         """The coefficients for each row of the right side, both in SI units."""
@@ -71,7 +77,7 @@ class Factors:
             if problem.model.settings.method or not fits:
                 raise
             vars(self).pop("solver", None)
-            self.solver = _solver(problem, self.form, "dense", self._keeps)
+            self.solver = self._by("dense")
             solutions = self.solver.solve(rows)
         return solutions if units is None else solutions * units
 
@@ -94,6 +100,8 @@ class Factors:
             return Response(np.zeros((0, size), complex), np.zeros((0, 0), complex))
         what = f"the matrix between {len(terminals)} ports, with the currents of each,"
         memory.require(math.sqrt(5 * len(terminals) * size), what)
+        if self._problem.mesh.feeds:
+            self._problem.border(self.form)
         return terminals.response(self.solve)
 
     @cached_property

@@ -87,7 +87,7 @@ class Loading:
         if basis.films.any():
             self._spread()
             blocks = basis.films[:, None, None] * basis.triangles.overlaps()
-            self._series[: len(blocks)] = self._own[: len(blocks)] = blocks
+            self._series[: len(blocks)], self._own[: mesh.drawn] = blocks, blocks[: mesh.drawn]
         self._joints: list[Entries] = []
         if len(
             joints := np.flatnonzero(mesh.excess > 1e-6 * mesh.sizes[mesh.home[: len(mesh.excess)]])

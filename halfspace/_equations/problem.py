@@ -7,6 +7,7 @@ from .._fields.currents import Distribution
 from .._green.regions import Regions
 from .._green.terms import Accuracy
 from .._mesh.basis import Basis
+from .._mesh.feeds import Feeding
 from .._mesh.operations import Operation, Turn, turn_of
 from .._mesh.symmetry import SYMMETRY_FROM
 from .._model import media
@@ -16,7 +17,7 @@ from .._support import threads
 from .._support.arguments import Complexes
 from .._support.lazy import cached_property
 from .._support.libraries import Sparse
-from . import space
+from . import line_ports, space
 from .circuit import Circuit, network_values
 from .form import Form
 from .loading import Loading
@@ -40,6 +41,9 @@ class Problem:
         self.regions = Regions(mesh.geometry.regions, self.stack)
         films = [sheet.impedance(frequency) for sheet in parts.sheets]
         self.basis = Basis(mesh, self.stack, model.settings.guided, films)
+        self.known_waves: line_ports.LineWaves | None = None
+        if mesh.feeds:
+            self.basis.feeding = self.feeding
         if model.held is None:
             _ = self.loading, self._networks
         # A small antenna's resistance is the part of its kernel that grows as (kR)³. It is kept to
@@ -66,6 +70,36 @@ class Problem:
         other.model = replace(self.model, drive=drive)
         vars(other).pop("sources", None)
         return other
+
+    def border(self, form: Form) -> line_ports.Border:
+        if "_border" not in vars(self):
+            found = line_ports.bordered(self.basis, form, self.regions, self.accuracy)
+            self.known_waves, self._border = found
+        return self._border
+
+    @property
+    def waves(self) -> line_ports.LineWaves:
+        """Of the line ports, if there are any."""
+        if self.known_waves is None:
+            self.border(self.form())
+        assert self.known_waves is not None
+        return self.known_waves
+
+    def _waves(self) -> line_ports.LineWaves:
+        return self.waves
+
+    def feeding(self) -> Feeding:
+        if "_fed" not in vars(self):
+            self._fed = line_ports.feeding(self.mesh, self.regions, self.waves)
+        return self._fed
+
+    def loss(self, coefficients: Complexes) -> float:
+        """The watts in loads and metal, beyond the line ports' reference planes."""
+        watts, mesh = self.loading.power(coefficients), self.mesh
+        if mesh.feeds and self.basis.films.any():
+            shifts, unknowns = line_ports.shifts_of(self.parts, mesh), coefficients[mesh.of_feeds]
+            watts -= line_ports.shifted_loss(self.waves, shifts, unknowns)
+        return watts
 
     def form(self, *, extracted_only: bool = False) -> Form:
         """A new one each time, since it keeps the tables that it builds."""
@@ -119,7 +153,7 @@ class Problem:
 
     @cached_property
     def terminals(self) -> Terminals:
-        return Terminals(self.basis)
+        return Terminals(self.basis, self.parts, self._waves if self.mesh.feeds else None)
 
     def circuit(self, admittances: Complexes) -> Circuit:
         ends = self.mesh.geometry.network_ends

@@ -55,5 +55,5 @@ def of_coefficients(problem: Problem, factors: Factors, coefficients: Complexes)
 
 def _is_driven_directly(problem: Problem, sources: Sources) -> bool:
     """Whether the sources are the matrix's own right side."""
-    is_parallel = problem.terminals.is_parallel
-    return not (problem.parts.networks or sources.by_current.any() or is_parallel.any())
+    are_plain = problem.terminals.kinds.are_plain
+    return are_plain and not (problem.parts.networks or sources.by_current.any())

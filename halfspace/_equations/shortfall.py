@@ -69,7 +69,7 @@ def shortfall(problem: Problem, form: Form, cases: Complexes, drives: Complexes)
     mesh, triangles, films = problem.mesh, problem.mesh.triangles, problem.basis.films
     count, shapes = len(triangles), _details_of(mesh)
     cases = cases / mesh.units
-    pieces = np.stack([mesh.functions.spread(case, mesh.elements) for case in cases], axis=1)
+    pieces = np.stack([problem.basis.pieces(case) for case in cases], axis=1)
     images = _Images(mesh, products_of(problem.symmetries))
     potentials, couples = images.potentials(problem, form, pieces)
     currents = _on_nodes(shapes.currents.own, pieces[:count])
@@ -79,6 +79,7 @@ def shortfall(problem: Problem, form: Form, cases: Complexes, drives: Complexes)
         field[chosen] += impressed
     residual = np.stack([_tested(each, field) for each in shapes.currents[1:]], axis=2)
     residual[:, :, 0] -= form.scale * potentials[..., 3]
+    residual[mesh.drawn :] = 0
     system = _System(shapes, images, couples, form.scale, films)
     residual = system.gathered(residual)
     answer = system.solve(residual)
@@ -119,7 +120,7 @@ class _Images:
     def __init__(self, mesh: Discretisation, products: list[Operation]) -> None:
         self._products, self._count = products, len(mesh.triangles)
         foremost = is_foremost(mesh, products) if products else np.ones(mesh.elements, bool)
-        self.targets = np.flatnonzero(foremost[: self._count])
+        self.targets = np.flatnonzero(foremost[: mesh.drawn])
         # Where each bubble and eddy goes, and its sign: a mirror reverses the eddies.
         places = np.arange(6 * self._count).reshape(-1, 2, 3)
         self._moves: list[tuple[np.ndarray, np.ndarray]] = [(places, np.ones(places.shape))]
@@ -151,7 +152,7 @@ class _Images:
         corners, rows = problem.mesh.triangles.corners, problem.basis.sinusoids.rows
         found, couples = form.potentials(corners, rows, self.targets, given)
         found = (found[:, which] * signs[:, None, None]).reshape(len(found), -1, cases, 3, 4)
-        whole = np.empty((3 * count, cases, 4), complex)
+        whole = np.zeros((3 * count, cases, 4), complex)
         own = 3 * self.targets[:, None] + np.arange(3)
         whole[own] = found[:, 0].swapaxes(1, 2)
         for n, product in enumerate(self._products, 1):
@@ -161,7 +162,7 @@ class _Images:
 
     def spread(self, values: Complexes) -> Complexes:
         """Unsigned values of the targets' bubbles and eddies, on all triangles."""
-        whole = np.empty(6 * self._count, complex)
+        whole = np.ones(6 * self._count, complex)
         for places, _ in self._moves:
             whole[places[self.targets]] = values
         return whole.reshape(-1, 2, 3)

@@ -7,64 +7,98 @@ from typing import Any
 import numpy as np
 
 from .._mesh.basis import Basis
+from .._mesh.discretisation import Discretisation
+from .._model.parts import Parts
 from .._support.arguments import Complexes
+from .line_ports import LineWaves, shifts_of
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
     """For a volt across each terminal, with the others shorted: the coefficients `per_volt`, as
-    (terminal, unknown), and the terminals' currents, which are the `admittances`."""
+    (terminal, unknown), and the terminals' currents, which are the `admittances`.
+    Line ports have their `waves`."""
 
     per_volt: Complexes
     admittances: Complexes
+    waves: LineWaves | None = None
 
 
-def response_of(driven: Complexes, hybrid: Complexes, is_parallel: np.ndarray) -> Response:
-    """From the solutions for each terminal's own kind of drive, and their means over the terminals.
+class Kinds:
+    """How each terminal's drive and reading give its voltage and its current.
 
-    Both may have a first axis of frequency.
+    On metal a gap is driven by its voltage, and reads its current. One that `is_parallel` is the
+    other way round. Those numbered `lines` are line ports.
     """
-    admittances: Complexes = hybrid
-    if is_parallel.any():
-        given, parallel = np.eye(len(is_parallel), dtype=complex), is_parallel[:, None]
-        drives: Any = np.linalg.inv(np.where(parallel, hybrid, given))
-        driven, admittances = (
-            drives.swapaxes(-1, -2) @ driven,
-            np.where(parallel, given, hybrid) @ drives,
-        )
-    return Response(driven, (admittances + admittances.swapaxes(-1, -2)) / 2)
+
+    def __init__(self, mesh: Discretisation, parts: Parts) -> None:
+        self.is_parallel = mesh.geometry.are_parallel(mesh.geometry.terminals)
+        self.lines = [feed.line.port for feed in mesh.feeds]
+        self.are_plain = not (self.lines or self.is_parallel.any())
+        self._shifts, self._unit = shifts_of(parts, mesh), abs(mesh.geometry.current.value)
+
+    def mix(self, waves: LineWaves | None) -> Complexes:
+        """(..., terminal, voltage or current, drive or reading)"""
+        many = () if waves is None else waves.step.shape[:-1]
+        mix = np.tile(np.eye(2, dtype=complex), (*many, len(self.is_parallel), 1, 1))
+        if waves is not None:
+            mix[..., self.lines, :, :] = waves.to_reference(self._shifts, self._unit)
+        return np.where(self.is_parallel[:, None, None], mix[..., ::-1, :], mix)
+
+    def response(self, driven: Complexes, hybrid: Complexes, waves: LineWaves | None) -> Response:
+        """From the solutions for each terminal's own kind of drive, and their readings.
+
+        All may have a first axis of frequency.
+        """
+        admittances = hybrid
+        if not self.are_plain:
+            mix, given = self.mix(waves), np.eye(len(self.is_parallel))
+            volts, amperes = (mix[..., n, :1] * given + mix[..., n, 1:] * hybrid for n in (0, 1))
+            drives: Any = np.linalg.inv(volts)
+            driven, admittances = drives.swapaxes(-1, -2) @ driven, amperes @ drives
+        return Response(driven, (admittances + admittances.swapaxes(-1, -2)) / 2, waves)
 
 
 class Terminals:
-    """On metal, the matrix of `means` takes a voltage to the equations, and their
-    solution to a current. A terminal that `is_parallel` takes a current, and gives a voltage."""
+    """The matrix of `means` takes a gap's drive to the equations, and their solution to its
+    reading. For a line port it gives only the current at the line's end."""
 
-    def __init__(self, basis: Basis) -> None:
-        geometry = basis.mesh.geometry
-        self.means = basis.gap_means(geometry.terminals)
-        self.is_parallel = geometry.are_parallel(geometry.terminals)
-        self._mesh = basis.mesh
+    def __init__(self, basis: Basis, parts: Parts, waves: Callable[[], LineWaves] | None) -> None:
+        self.means = basis.gap_means(basis.mesh.geometry.terminals)
+        self.kinds = Kinds(basis.mesh, parts)
+        self.is_parallel, self._mesh, self._waves = self.kinds.is_parallel, basis.mesh, waves
 
     def __len__(self) -> int:
         return len(self.is_parallel)
 
+    def _vectors(self) -> tuple[Any, LineWaves | None]:
+        if self._waves is None:
+            return self.means.matrix, None
+        vectors, waves = self.means.dense().astype(complex), self._waves()
+        vectors[np.c_[self.kinds.lines], self._mesh.of_feeds] = waves.amplitudes()[:, 1]
+        return vectors, waves
+
     def response(self, solve: Callable[[Complexes], Complexes]) -> Response:
-        driven, is_on_metal = self.means.dense().astype(complex), np.diff(self.means.first) > 0
+        (vectors, waves), is_on_metal = self._vectors(), np.diff(self.means.first) > 0
+        driven = np.array(self.means.dense() if waves is None else vectors, complex)
         if is_on_metal.all():
             driven = solve(driven)
         elif is_on_metal.any():
             driven[is_on_metal] = solve(driven[is_on_metal])
-        return response_of(driven, self.means.matrix @ driven.T, self.is_parallel)
+        return self.kinds.response(driven, vectors @ driven.T, waves)
 
     def voltages(self, coefficients: Complexes, stated: Complexes) -> Complexes:
-        """Those that the coefficients give, and elsewhere those that are stated."""
-        return np.where(self.is_parallel, self.means.matrix @ coefficients, stated)
+        """Those that the coefficients give with no drive, and at gaps on metal those stated."""
+        vectors, waves = self._vectors()
+        by_reading = self.kinds.mix(waves)[:, 0, 1]
+        return np.where(by_reading, by_reading * (vectors @ coefficients), stated)
 
     def currents(
         self, coefficients: Complexes, voltages: Complexes, admittances: Complexes
     ) -> Complexes:
         """Those that the coefficients give, and elsewhere those that the voltages drive."""
-        return np.where(self.is_parallel, admittances @ voltages, self.means.matrix @ coefficients)
+        is_driven = self.is_parallel | np.isin(np.arange(len(self)), self.kinds.lines)
+        return np.where(is_driven, admittances @ voltages, self.means.matrix @ coefficients)
 
     def induced(self, response: Response, sides: Complexes) -> Complexes:
         """The shorted terminals' currents, as (terminal, row), for rows of the right side.

@@ -79,7 +79,9 @@ class Distribution:
         triangles = self.basis.triangles
         if not len(triangles):
             raise ModelError("the antenna has no sheets; for its wires, use current()")
-        return SurfaceCurrent(triangles.centres.copy(), triangles.density(self._amperes[0]))
+        drawn = self.basis.mesh.drawn
+        density = triangles.density(self._amperes[0])[:drawn]
+        return SurfaceCurrent(triangles.centres[:drawn].copy(), density)
 
     def far(
         self, theta_deg: ArrayLike, phi_deg: ArrayLike

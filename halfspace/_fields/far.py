@@ -16,6 +16,7 @@ from .._support import threads as _threads
 from .._support.arguments import Complexes, Floats
 from .._support.constants import ETA0
 from .._support.errors import ModelError
+from . import endless
 from .polar import integral_over_polar_angle
 
 _TERMS_PER_TASK = 4_000_000
@@ -33,6 +34,7 @@ class Radiator:
     ) -> None:
         self._regions, self._threads, self._k0 = regions, threads, regions.k0
         pieces = basis.mesh.functions.spread(coefficients, basis.mesh.elements)
+        self._basis, self._of_feeds = basis, coefficients[basis.mesh.of_feeds.ravel()]
         rows, moments, kinds = [], [], []
         for first, samples in basis.samples():
             _, count, functions, _ = samples.moments.shape
@@ -55,6 +57,9 @@ class Radiator:
         self._heights, self._middle = basis.mesh.centres[:, 2], _middle_of(basis) - self.centre[:2]
         self._radius = float(np.hypot(*self.points[:, :2].T).max())
         self.busy_radius = float(np.hypot(*(busy - self.centre)[:, :2].T).max())
+        if basis.mesh.feeds:
+            more = endless.reach(basis, regions.far_reaching.max(initial=self._k0))
+            self._radius, self.busy_radius = self._radius + 3 * more, self.busy_radius + more
         self.busy_heights = float(busy[:, 2].min()), float(busy[:, 2].max())
 
     def field(self, theta: Floats, phi: Floats, index: Floats) -> Complexes:
@@ -120,6 +125,9 @@ class Radiator:
                 x, y, z = known[2] * np.exp(1j * self._k0 * wave.q * rows[0, 2])
             along = np.array([x * cos + y * sin, y * cos - x * sin, z])
             overlaps[:, wave.directions] += (wave.field() * along).sum(axis=1)
+            if len(self._of_feeds):
+                more = endless.overlaps(self._basis, wave, cos, sin, self.centre)
+                overlaps[:, wave.directions] += more @ self._of_feeds
         return overlaps
 
     def _sums(
@@ -151,7 +159,9 @@ class Radiator:
         span = [lowest, highest, *stack.heights]
         vertical = self._k0 * stack.optical_depth(min(span), max(span))
         size = self._k0 * reach * self.busy_radius + vertical
-        if (3 * size + 200) * (2 * size + 20) * len(self.points) > _MOST_TERMS_FOR_POWER:
+        if (3 * size + 200) * (2 * (size - vertical) + 20) * len(
+            self.points
+        ) > _MOST_TERMS_FOR_POWER:
             raise ModelError(
                 f"the antenna spans {size / math.pi:.3g} wavelengths, too many to integrate its "
                 "pattern; in lossless media the radiated power is power.input − power.loss"
@@ -219,6 +229,7 @@ def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Co
     for start, stop in _threads.ranges(len(theta), 8 * max(4000 // mesh.elements, 1)):
         count = stop - start
         tested = np.zeros((2, 3 * mesh.elements, count + -count % 8), complex)
+        of_feeds = np.zeros((2, count, mesh.of_feeds.size), complex)
         waves = (
             (view, w)
             for view in regions.views
@@ -227,6 +238,8 @@ def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Co
         for view, wave in waves:
             azimuth = phi[start:stop][wave.directions]
             cos, sin = np.cos(azimuth), np.sin(azimuth)
+            if mesh.feeds:
+                of_feeds[:, wave.directions] += endless.overlaps(basis, wave, cos, sin, np.zeros(3))
             k = np.zeros((4, tested.shape[2]))
             k[:, wave.directions] = wave.kappa * cos, wave.kappa * sin, wave.q.real, wave.q.imag
             u, v, z = wave.field().transpose(1, 0, 2)
@@ -245,4 +258,5 @@ def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Co
                 )  # fmt: skip
         for n in range(2):
             vectors[n, start:stop] = (mesh.by_piece @ tested[n])[:, :count].T
+        vectors[:, start:stop, mesh.of_feeds.ravel()] += of_feeds
     return vectors

@@ -53,6 +53,16 @@ def modes(stack: Stack) -> list[list[Wave]]:
     return found
 
 
+def mode_squares(stack: Stack) -> list[float]:
+    """κ² of the modes that it would guide with no loss. With much, none goes far."""
+    if not stack.has_layers or any(-eps.imag > 0.05 * eps.real for eps in stack.eps):
+        return []
+    clear = replace(stack, eps=tuple(complex(eps.real) for eps in stack.eps))
+    lowest, highest = max(clear.eps[0].real, clear.eps[-1].real), max(map(abs, clear.eps))
+    each = (_modes_of(clear, magnetic) for magnetic in (False, True))
+    return [root for equation in each for root in equation.roots(lowest, highest * (1 + 1e-9))]
+
+
 @lru_cache(64)
 def leaks(stack: Stack) -> tuple[Leak, ...]:
     """Those that are close to the real axis, where an outer layer has a far field.

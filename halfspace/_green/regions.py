@@ -12,6 +12,7 @@ from .._mesh.regions import Current, Region
 from .._model.stack import Stack
 from .._support.arguments import Floats
 from .._support.constants import ETA0
+from .._support.lazy import cached_property
 from . import guided_waves, plane_waves
 from .kinds import surroundings_of
 from .plane_waves import Wave
@@ -82,6 +83,17 @@ class Regions:
     def span_the_sky(self) -> bool:
         """Whether one reaches both up and down without end."""
         return any(not view.region.side for view in self.views)
+
+    @cached_property
+    def far_reaching(self) -> Floats:
+        """The wavenumbers of the waves that go far along the layers."""
+        stacks = [view.surroundings.stack for view in self.views]
+        outer = [
+            each.eps[-side].real for each in stacks for side in (False, True) if each.is_open(side)
+        ]
+        return self.k0 * np.sqrt(
+            [*outer, *(x for each in stacks for x in guided_waves.mode_squares(each))]
+        )
 
     def ridges(self, below: bool) -> list[Ridge]:
         """Those that leaky waves put in the pattern on one side."""

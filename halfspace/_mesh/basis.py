@@ -1,6 +1,6 @@
 """The basis functions at one frequency: what later stages need of every kind of element."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from .._support.constants import ETA0
 from .._support.libraries import Sparse, sparse
 from .discretisation import Discretisation
 from .elements import Samples
+from .feeds import Feeding
 from .geometry import SheetGap, Terminal
+from .lines import PrintedLine
 from .loops import small_bodies
 from .means import Means
 from .wires import error as wire_error
@@ -33,18 +35,29 @@ class Basis:
         self.films[mesh.triangles.is_covered] = 0
         self.mesh, self.stack, self.triangles = mesh, stack, mesh.triangles
         self.sinusoids = Sinusoids(mesh.segments, mesh.geometry.parts.wires, stack, guided)
+        self.feeding: Callable[[], Feeding] | None = None
         self.small, self.smallest = small_bodies(mesh, stack)
         # A current that is the same all round a loop then has no charge at all.
         straight = self.small[len(self.triangles) :]
         self.sinusoids.k[straight] = _STRAIGHT / mesh.segments.length[straight]
 
+    def pieces(self, coefficients: Complexes) -> Complexes:
+        """As (element, 3)."""
+        pieces = self.mesh.functions.spread(coefficients, self.mesh.elements)
+        if self.feeding is not None:
+            pieces += (coefficients @ self.feeding().tails).reshape(-1, 3)
+        return pieces
+
     def amperes(self, coefficients: Complexes) -> tuple[Complexes, Complexes]:
         """Out through each triangle's three sides, and along each segment at its two ends."""
-        pieces = self.mesh.functions.spread(coefficients, self.mesh.elements)
+        pieces = self.pieces(coefficients)
         return pieces[: len(self.triangles)], pieces[len(self.triangles) :, :2]
 
     def samples(self) -> Iterator[tuple[int, Samples]]:
-        """For each kind of element, the number of its first, and its points for plane waves."""
+        """For each kind of element, the number of its first, and its points for plane waves.
+
+        Those of feeds are left out.
+        """
         stack, mesh, count = self.stack, self.mesh, len(self.triangles)
         outermost = [stack.eps[-below] for below in (False, True) if stack.is_open(below)]
         fastest = max(map(abs, stack.eps if stack.has_layers else [1, *outermost]))
@@ -52,7 +65,7 @@ class Basis:
         own = np.abs(stack.eps)[stack.layers_at(heights)]
         k = stack.k0 * np.sqrt(np.maximum(own, min(fastest, 1e3)))
         if count:
-            yield 0, self.triangles.sample(k[:count])
+            yield 0, self.triangles.sample(k[: mesh.drawn])
         if len(mesh.segments):
             level = mesh.segments.start[:, 2] == mesh.segments.stop[:, 2]
             widened = level & np.isin(heights[count:], stack.interfaces)
@@ -101,6 +114,9 @@ class Basis:
         for gap in gaps:
             if isinstance(gap, SheetGap):
                 where, values = self.triangles.band_means(gap.band)
+            elif isinstance(gap, PrintedLine):
+                feed = next(each for each in self.mesh.feeds if each.line.port == gap.port)
+                where, values = feed.own.pieces[:1], 1 / feed.own.weights[:1]
             elif not isinstance(gap, PlacedGap):
                 where, values = pieces[0], means[0]
             else:

@@ -14,6 +14,7 @@ from .._support.errors import ModelError
 from .._support.lazy import cached_property
 from .._support.libraries import Sparse
 from . import guided
+from .feeds import LineFeed, fed
 from .functions import Functions
 from .geometry import Geometry
 from .groups import Bounds, Lanes, grouped
@@ -56,6 +57,13 @@ class Discretisation:
         self.geometry, self._wire_warnings = geometry, warnings
         of_sheets = [] if triangulation is None else triangulation.warnings
         self.warnings = (*geometry.warnings, *warnings, *of_sheets)
+        self._drawn, self.feeds = triangulation, list[LineFeed]()
+        # How many of the triangles, and of their vertices, are not those of feeds.
+        self.drawn = 0 if triangulation is None else len(triangulation.triangles)
+        self.drawn_vertices = 0 if triangulation is None else len(triangulation.vertices)
+        if triangulation is not None and (lines := geometry.lines):
+            films = [geometry.parts.sheets[x.sheet].impedance(geometry.frequency) for x in lines]
+            triangulation, self.feeds = fed(triangulation, lines, films, geometry.stack.k0)
         self.triangulation, self.density = triangulation, density
         self.triangles = triangles = Triangles(triangulation)
         self.segments = segments = Segments(
@@ -85,7 +93,7 @@ class Discretisation:
 
     def refined(self, splits: Indices, sheets: Cuts | Density | None = None) -> "Discretisation":
         """With each segment cut into `splits`, and the sheets cut or meshed anew."""
-        geometry, triangulation, density = self.geometry, self.triangulation, self.density
+        geometry, triangulation, density = self.geometry, self._drawn, self.density
         if isinstance(sheets, Density):
             triangulation, density = _triangulate(geometry, sheets), sheets
         elif sheets is not None:
@@ -93,6 +101,7 @@ class Discretisation:
 
             assert geometry.arrangement is not None
             assert triangulation is not None
+            sheets = sheets._replace(errors=sheets.errors[: self.drawn])
             triangulation = refined(geometry.arrangement, triangulation, *sheets)
         nodes = self.segments.split(splits)
         finer = Discretisation(geometry, nodes, triangulation, density, self._wire_warnings)
@@ -126,6 +135,8 @@ class Discretisation:
         self.functions = Functions.of_pairs(self.piece_of(self.halves), self.signs)
         # For the first unknowns, the inductance over μ₀ that a joint has too much.
         self.excess: Floats = np.empty(0)
+        # The two unknowns of each feed.
+        self.of_feeds: Indices = np.empty((0, 2), np.intp)
         if count:
             parts = [self.triangles.connect(conductors)]
             excess = [0.0] * len(parts[0])
@@ -135,8 +146,10 @@ class Discretisation:
                 pieces = np.append(pieces, self.piece_of(np.array(half)))
                 weights = np.append(weights, 1.0 - 2 * (half & 1))
                 parts.append(Functions(np.array([0, len(pieces)]), pieces, weights))
-            on_sheets = Functions.joined(parts)
-            order = self.order_of(on_sheets)
+            on_sheets = Functions.joined([*parts, *(feed.own for feed in self.feeds)])
+            order, excess = self.order_of(on_sheets), excess + [0.0, 0.0] * len(self.feeds)
+            if self.feeds:
+                self.of_feeds = order.argsort()[-2 * len(self.feeds) :].reshape(-1, 2)
             self.functions = Functions.joined([on_sheets[order], self.functions])
             self.excess = np.array(excess)[order]
         if not len(self.functions):
@@ -221,7 +234,7 @@ class Discretisation:
     @cached_property
     def extent(self) -> float:
         """The diameter of the metal, roughly."""
-        sheets = np.ptp(self.triangles.corners, axis=(0, 1)) if len(self.triangles) else 0
+        sheets = np.ptp(self.triangles.corners[: self.drawn], axis=(0, 1)) if self.drawn else 0
         return max(self.geometry.topology.extent, float(np.linalg.norm(sheets)))
 
 

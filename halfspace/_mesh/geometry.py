@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._model.media import Medium, densest_stack
-from .._model.parts import Gap, Node, Parts
+from .._model.parts import Gap, LineEnd, Node, Parts
 from .._model.sheets import Sheet
 from .._model.stack import CONDUCTOR, Stack
 from .._support import arguments as check
 from .._support.arguments import Floats
 from .._support.errors import ModelError
+from . import lines
+from .lines import PrintedLine
 from .regions import AROUND_METAL, BESIDE_SLOTS, Current, Region
 from .wires import neighbours, validity
 from .wires.gaps import PlacedGap, WireGaps, lossy_surfaces
@@ -34,7 +36,7 @@ class SheetGap:
     band: int
 
 
-Terminal = PlacedGap | SheetGap | Node
+Terminal = PlacedGap | SheetGap | Node | PrintedLine
 
 
 class Geometry:
@@ -58,6 +60,7 @@ class Geometry:
         self.warnings = [*self.topology.warnings, *neighbours.crowded(self.topology)]
         self._bands: dict[Gap, SheetGap] = {}
         self.arrangement = self._arrange_sheets()
+        self.lines = self._find_lines(float(rising[-1] / rising[0]))
         self.terminals: list[Terminal] = []
         self.loads: list[PlacedGap | SheetGap] = []
         self.network_ends: list[list[int]] = []
@@ -80,7 +83,12 @@ class Geometry:
         for n, network in enumerate(parts.networks):
             named += [(e, f"an end of network {n}") for e in network.ends if isinstance(e, Gap)]
         for gap, name in named:
-            if gap.direction is not None:
+            if isinstance(gap, LineEnd):
+                if name.startswith("load"):
+                    raise ModelError(f"{name} is at a line port; move it along the line")
+                if not parts.sheets:
+                    raise ModelError(f"{name} is a line port; draw its line with add_sheet")
+            elif gap.direction is not None:
                 if not parts.sheets:
                     raise ModelError(
                         f"{name} has direction=, which is for a gap on a sheet; a gap on a wire "
@@ -103,11 +111,27 @@ class Geometry:
             self.topology.attach(number, joint.wire, joint.distance)
         return arrangement
 
+    def _find_lines(self, band: float) -> list[PrintedLine]:
+        sheets, parts, found = self.arrangement, self.parts, list[PrintedLine]()
+        if sheets is None or not sheets.mouths:
+            return found
+        ports = [n for n, port in enumerate(parts.ports) if isinstance(port.gap, LineEnd)]
+        for n, mouth in zip(ports, sheets.mouths, strict=True):
+            side = mouth.holds(sheets.drawn.vertices[sheets.drawn.sides]).argmax()
+            at = sheets.exact(sheets.drawn.vertices[sheets.drawn.sides[side, :1]])[0]
+            placed = replace(mouth, at=at - mouth.aside(at - sheets.origin) * mouth.left)
+            sheet = int(sheets.drawn.sheet[side // 3])
+            found.append(lines.line_of(n, placed, sheet, parts.slots, self.stack, band))
+        self.warnings += lines.doubts(found, parts)
+        return lines.in_step(found)
+
     def _place_gaps(self) -> None:
         on_wires = WireGaps(self.topology, self.stack, has_sheets=bool(self.parts.sheets))
         numbers: dict[Terminal, int] = {}
 
         def place(gap: Gap, name: str, on_wire: Callable[[Gap, str], PlacedGap]) -> Terminal:
+            if isinstance(gap, LineEnd):
+                return next(each for each in self.lines if self.parts.ports[each.port].gap == gap)
             if not isinstance(gap, Node):
                 return self._bands.get(gap) or on_wire(gap, name)
             # Moving a node leaves rounding in its place.
@@ -132,11 +156,13 @@ class Geometry:
                 ends.append(end)
             self.network_ends.append(ends)
         self.terminals = list(numbers)
-        for n, port in enumerate(self.parts.ports):
-            if isinstance(port.gap, Node) and not any(n in ends for ends in self.network_ends):
+        reached = {end for ends in self.network_ends if ends[0] != ends[1] for end in ends}
+        for n, node in enumerate(self.terminals):
+            if isinstance(node, Node) and n not in reached:
+                what = f"port {n}" if n < len(self.parts.ports) else "a load"
                 raise ModelError(
-                    f"port {n} is at a node, {check.show(port.gap.at)}, that no line reaches; "
-                    "connect it with add_line"
+                    f"{what} is at a node, {check.show(node.at)}, that no line reaches; connect it "
+                    "with add_line"
                 )
 
 

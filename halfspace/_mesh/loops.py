@@ -72,6 +72,9 @@ def small_bodies(mesh: Discretisation, stack: Stack) -> tuple[np.ndarray, float]
     np.maximum.at(index, body, np.abs(stack.around(mesh.centres[:, 2])) ** 0.5)
     small = has_loop & (stack.k0 * np.minimum(index, 3) * sizes < _SMALL)
     small &= stack.k0 * index * sizes < 10 * _SMALL
+    # A feed's unknowns are spread over several triangles each, and so close no exact loop.
+    for feed in mesh.feeds:
+        small[body[feed.own.pieces // 3]] = False
     smallest = float(sizes[small].min(initial=mesh.extent))
     small &= (stack.k0 * sizes < _SMALL_SHEET) | (stack.k0 * thinnest < _THIN)
     return small[body], smallest

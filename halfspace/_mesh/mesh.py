@@ -39,7 +39,7 @@ class Mesh:
         )
 
     def __repr__(self) -> str:
-        segments, triangles = len(self._elements.segments), len(self._elements.triangles)
+        segments, triangles = len(self._elements.segments), self._elements.drawn
         counts = f"{segments} segments, " + f"{triangles} triangles, " * bool(triangles)
         return f"<Mesh: {counts}{self.unknowns} unknowns>"
 
@@ -51,9 +51,18 @@ class Mesh:
     radius: Shown[Floats] = Shown("_elements.segments.radius")
     wire: Shown[Indices] = Shown("_elements.segments.wire")
     basis_signs: Shown[Floats] = Shown("_elements.signs")
-    vertices: Shown[Floats] = Shown("_elements.triangles.vertices")
-    triangles: Shown[Indices] = Shown("_elements.triangles.numbers")
-    sheet: Shown[Indices] = Shown("_elements.triangles.sheet")
+
+    @property
+    def vertices(self) -> Floats:
+        return self._elements.triangles.vertices[: self._elements.drawn_vertices].copy()
+
+    @property
+    def triangles(self) -> Indices:
+        return self._elements.triangles.numbers[: self._elements.drawn].copy()
+
+    @property
+    def sheet(self) -> Indices:
+        return self._elements.triangles.sheet[: self._elements.drawn].copy()
 
     @property
     def basis_segments(self) -> Indices:

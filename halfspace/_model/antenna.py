@@ -21,6 +21,7 @@ from .parts import (
     Impedance,
     Jacket,
     Line,
+    LineEnd,
     Load,
     Network,
     Node,
@@ -209,13 +210,40 @@ class Antenna:
         At an hs.Node it is on no metal, and drives the lines that meet there.
         """
         label = f"port {len(self._draft.ports)}"
+        return self._add_port(_gap(at, gap, wire, direction, label), voltage, current)
+
+    def add_line_port(
+        self,
+        at: ArrayLike,
+        direction: ArrayLike = (1, 0, 0),
+        shift: float = 0,
+        *,
+        voltage: complex | None = None,
+        current: complex | None = None,
+    ) -> int:
+        """Feed a printed line as if it went on for ever, and return the port's number.
+
+        `at` is the middle of the line's end, and `direction` looks into the line. On slots it is on
+        the strip between two of them, or in one alone. `shift` moves the reference plane inward.
+        """
+        label = f"port {len(self._draft.ports)}"
+        place = _gap(at, None, None, () if direction is None else direction, label)
+        if place.direction is None or abs(place.direction[2]) > 1e-9:
+            raise ModelError(f"{label} is a line port, so its direction must be level: (x, y, 0)")
+        end, shift = LineEnd(place.at, direction=place.direction), check.real(shift, "shift")
+        return self._add_port(end, voltage, current, shift)
+
+    def _add_port(
+        self, gap: Gap, voltage: complex | None, current: complex | None, shift: float = 0
+    ) -> int:
+        label = f"port {len(self._draft.ports)}"
         if voltage is not None and current is not None:
             raise ModelError(f"{label} has both a voltage and a current; give one")
         if voltage is not None:
             voltage = check.phasor(voltage, f"the voltage of {label}")
         if current is not None:
             current = check.phasor(current, f"the current of {label}")
-        self._draft.ports.append(Port(_gap(at, gap, wire, direction, label), voltage, current))
+        self._draft.ports.append(Port(gap, voltage, current, shift))
         return len(self._draft.ports) - 1
 
     def add_load(

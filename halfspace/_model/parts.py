@@ -135,6 +135,11 @@ class Node(Gap):
 
 
 @dataclass(frozen=True)
+class LineEnd(Gap):
+    """The middle of the end of a printed line, which runs on from there in `direction`."""
+
+
+@dataclass(frozen=True)
 class Shunt:
     """The admittances of a network that is only an impedance across its first end."""
 
@@ -178,6 +183,8 @@ class Port:
     gap: Gap
     voltage: complex | None
     current: complex | None
+    # Of a line port's reference plane, inward from its end.
+    shift: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,30 @@ def behind(voltages: Complexes | complex, impedances: Complexes) -> Sources:
     return Sources(scales, impedances * scales, voltages * scales)
 
 
+def on_z0(sources: Sources, z0: float, rising: Floats) -> Drive:
+    """For stated sources: the same, with the idle ports on z0."""
+    drive = sources.drive
+    ohms = np.where(drive != 0, sources.by_current * OPEN, z0)
+    volts = np.where(ohms == OPEN, drive * OPEN, drive)
+    return Drive(*(Tabulated(rising, np.tile(each, (len(rising), 1))) for each in (volts, ohms)))
+
+
+def idle_words(sources: Sources) -> str:
+    """How the ports that have no source are ended, if there are any."""
+    if not (is_idle := ~sources.is_active).any():
+        return ""
+    by_voltage, by_current = (each[..., is_idle] for each in sources[:2])
+    how = "shorted" if not by_current.any() else "open" if not by_voltage.any() else "on loads"
+    ohms = np.unique(by_current / (by_voltage + 1e-300))
+    if (
+        how == "on loads"
+        and np.ptp(ohms.real) < 1e-9 * ohms.real.max() < 1e9
+        and not ohms.imag.any()
+    ):
+        how = f"on {ohms.real[0]:.6g} Ω"
+    return f", with the idle port{'s' * (int(is_idle.sum()) > 1)} {how}"
+
+
 def drive_of(voltages: ByPort, impedances: ByPort, ports: int, f: Floats, rising: Floats) -> Drive:
     """`f` are the frequencies as the user gave them."""
     drive = Drive(

@@ -14,7 +14,7 @@ from .._model.stack import Stack
 from .._support.arguments import show
 from .._support.constants import ETA0
 from .._support.errors import ModelError
-from . import strips
+from . import port_lines, strips
 from .estimate import LIMIT, Estimate
 from .solved import Solved
 
@@ -60,7 +60,7 @@ def report(solved: Solved, warnings: tuple[str, ...]) -> Report:
     of_mesh = f"its error in the impedances is {_roughly(error)} (limit {percent(limit)})"
     balance, left_out = [], []
     try:
-        balance.append(power_balance(problem.stack, solved.flow))
+        balance.append(power_balance(problem.stack, solved.flow, port_lines.slack(solved)))
     except ModelError as reason:
         left_out.append(("power balance", str(reason)))
     return Report(
@@ -112,11 +112,11 @@ def _gain_ratio(solved: Solved) -> Iterator[tuple[str, bool, str]]:
             yield "gain ratio", bool(error <= 1e-9 - 2 * eps.imag / eps.real), found
 
 
-def power_balance(stack: Stack, power: Flow) -> tuple[str, bool, str]:
+def power_balance(stack: Stack, power: Flow, slack: float) -> tuple[str, bool, str]:
     supplied = power.input - power.loss
     # Where loads take nearly all, what they leave is known only this well.
-    allowed = _BALANCE * abs(supplied) + 1e-6 * abs(power.loss)
-    if supplied <= -1e-6 * abs(power.loss):
+    allowed = _BALANCE * abs(supplied) + 1e-6 * abs(power.loss) + slack
+    if supplied <= -1e-6 * abs(power.loss) - slack:
         return (
             "power balance",
             False,
@@ -187,6 +187,7 @@ def _mend(model: Model) -> str:
 def doubts(solved: Solved) -> Iterator[str]:
     """All that a solve shows to be wrong, but for its mesh."""
     yield from strips.doubts(solved)
+    yield from port_lines.doubts(solved)
     yield from _of_slow_waves(solved)
     yield from _of_rounding(solved)
 
@@ -236,7 +237,7 @@ def _of_rounding(solved: Solved) -> Iterator[str]:
     noise = float(squares @ rounding) / 2
     if power.input - power.loss < max(1e-3 * usual, 1e-11 * reactive, noise / _BALANCE):
         try:
-            _, passed, found = power_balance(stack, power)
+            _, passed, found = power_balance(stack, power, port_lines.slack(solved))
         except ModelError as error:
             passed, found = False, str(error)
         # A lossy medium takes the rest of the power unseen, so the balance cannot show rounding.

@@ -131,6 +131,13 @@ def estimate(problem: Problem, form: Form, cases: Cases, excused: Floats | None 
         # Ports on one conductor are a circuit's, whose S is read even where Z has a zero or a pole.
         s = np.abs(_scattering(problem, cases).diagonal())
         scales[:ports] = np.where(_share_metal(problem), 1 + s * s, scales[:ports])
+    if lines := problem.terminals.kinds.lines:
+        # A line port is read as S too.
+        z0, is_line = problem.model.settings.z0, cases.is_driven[:, lines]
+        waves = (
+            np.abs(cases.voltages[:, lines]) ** 2 / z0 + np.abs(cases.currents[:, lines]) ** 2 * z0
+        )
+        scales = np.maximum(scales, (waves * is_line).sum(axis=1) / 2)
     excused = np.zeros((len(scales), len(scales))) if excused is None else excused
     scales = np.hypot(scales, excused.diagonal())
     if len(mesh.segments):

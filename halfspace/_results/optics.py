@@ -141,10 +141,10 @@ class Optics:
     def doubts(self) -> Iterator[str]:
         feed, lens, cap = self.feed, self.shape, self._cap
         spread = self._spread
-        if self._stray:
+        if self._stray > _POWER_RTOL:
             yield (
-                f"port {self._stray[0]} is driven but is not under the lens, so its power counts "
-                "as input and adds nothing to the beam; drive only the ports under the lens"
+                f"{self._stray:.0%} of the input is fed to elements that are not under the lens, "
+                "and adds nothing to the beam; feed only those under the lens"
             )
         if feed.index == 1:
             yield "the lowest medium is air, and so is the lens; solve on the lens's material"
@@ -207,17 +207,19 @@ def _require_a_beam(solved: Solved, lens: Lens) -> None:
         )
 
 
-def _under(solved: Solved, lens: Lens) -> tuple[Distribution, list[int]]:
-    """The currents on the pieces that reach under the lens, and the driven ports on the others."""
+def _under(solved: Solved, lens: Lens) -> tuple[Distribution, float]:
+    """The currents on the pieces that reach under the lens, and the share of the input that is
+    fed to the others."""
     problem, mesh = solved.problem, solved.problem.mesh
     pieces, apart = pieces_of(mesh), np.hypot(*(mesh.centres[:, :2] + lens.offset).T)
     is_under = np.isin(pieces, pieces[apart < lens.radius])[mesh.home]
     coefficients = solved.fields.coefficients * is_under
     if is_under.all() or not coefficients.any():
-        return solved.fields, []
-    is_outside = abs(problem.terminals.means.matrix) @ ~is_under > 0
-    stray = np.flatnonzero(is_outside[: len(problem.parts.ports)] & problem.sources.is_active)
-    return problem.distribution(coefficients), stray.tolist()
+        return solved.fields, 0
+    terminals, result = problem.terminals, solved.result
+    through = terminals.currents(result.coefficients, result.voltages, solved.circuit.admittances)
+    watts = (result.voltages * through.conj()).real * (abs(terminals.means.matrix) @ ~is_under > 0)
+    return problem.distribution(coefficients), float(watts.clip(0).sum()) / (2 * solved.flow.input)
 
 
 def _start_of(fields: Distribution, lens: Lens) -> tuple[check.Floats, float]:

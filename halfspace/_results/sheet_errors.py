@@ -128,6 +128,7 @@ def _through_walls(problem: Problem, cases: Cases) -> Floats:
         [triangles.density(problem.basis.amperes(x)[0]) for x in cases.coefficients]
     )
     weights = problem.basis.films * is_opaque[triangles.sheet] * triangles.areas
+    weights[problem.mesh.drawn :] = 0
     terms = np.einsum("t,itx,jtx->tij", weights, densities, densities)
     signed = np.abs(terms.sum(axis=0))
     return signed * (signed > _COHERENT * np.abs(terms).sum(axis=0))

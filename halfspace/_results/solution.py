@@ -12,7 +12,7 @@ from .._mesh.mesh import Mesh
 from .._model.antenna import Antenna, antenna_of
 from .._model.lens import Lens
 from .._model.media import Medium
-from .._model.sources import ByPort, drive_of
+from .._model.sources import ByPort, drive_of, idle_words, on_z0
 from .._support import arguments as check
 from .._support.arguments import Complexes
 from .._support.errors import warn
@@ -23,6 +23,7 @@ from . import figures as _analysis
 from .beam import Beam
 from .elements import Sighted, Station, effective_lengths, element_patterns
 from .pattern import Radiating, stage_of
+from .port_lines import PortLine, of_ports
 from .reception import Reception, incident, lit, loads_of
 from .solved import Solved
 
@@ -39,7 +40,7 @@ class Solution(Radiating[Solved]):
         found = ohms(complex(self.impedances[shown]))
         if len(drive) > 1:
             found += f" at {f'port {shown}, the first driven,' if shown else 'the first'}"
-            found += f" of {len(drive)} ports"
+            found += f" of {len(drive)} ports{idle_words(self._stage.problem.sources)}"
         found += f", mesh error {_checks.percent(self.mesh_error)}, {self.mesh.unknowns} unknowns"
         said = "".join(f"\n  warning: {message}" for message in self.warnings)
         return f"<Solution at {quantity(self.frequency, 'Hz')}: {found}{said}>"
@@ -83,6 +84,14 @@ class Solution(Radiating[Solved]):
     def s(self) -> Complexes:
         """The scattering matrix for the reference impedance `z0`, (port, port)."""
         return self._stage.circuit.s(self.z0)
+
+    @property
+    def port_lines(self) -> tuple[PortLine | None, ...]:
+        """For each port its line, or None if it is not a line port."""
+        problem = self._stage.problem
+        return of_ports(
+            problem.model, problem.waves if problem.mesh.feeds else None, self.frequency
+        )
 
     @property
     def power(self) -> Power:
@@ -178,3 +187,15 @@ class Solution(Radiating[Solved]):
 def detached(solution: Solution) -> Solution:
     """The same, without holding on to the factorised matrix."""
     return Solution(stage_of(solution).detached(), solution.warnings)
+
+
+def matched(solution: Solution) -> Solution:
+    """With the idle ports on z0, unless other sources have been given."""
+    solved = stage_of(solution)
+    if (
+        solved.problem.model.drive is not None
+        or (sources := solved.problem.sources).is_active.all()
+    ):
+        return solution
+    drive = on_z0(sources, solution.z0, np.array([solved.frequency]))
+    return Solution(replace(solved.driven_by(drive), known_error=solved.error), solution.warnings)

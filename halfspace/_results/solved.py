@@ -40,7 +40,7 @@ class Solved:
         fields = problem.distribution(result.coefficients)
         voltages = result.voltages[: len(result.currents)]
         accepted = float(np.vdot(result.currents, voltages).real) / 2
-        loss = problem.loading.power(result.coefficients)
+        loss = problem.loss(result.coefficients)
         if problem.parts.networks:
             admittances = (result.circuit or factors.circuit).admittances
             through = problem.terminals.currents(result.coefficients, result.voltages, admittances)

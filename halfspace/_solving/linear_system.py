@@ -58,6 +58,11 @@ class LinearSystem:
             table_rtol=table_rtol, threads=threads, mesh_rtol=mesh_rtol, method=method,
             needs_source=mesh_rtol is not None,
         )  # fmt: skip
+        if lines := model.elements.geometry.lines:
+            raise ModelError(
+                f"port {lines[0].port} is a line port, which a LinearSystem cannot have; use "
+                "hs.solve, or add_port"
+            )
         if mesh_rtol is None:
             self._problem = Problem(model, frequency)
             self._factors = Factors(self._problem)

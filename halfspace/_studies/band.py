@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from .._equations.circuit import Circuit, accepted
 from .._equations.factors import Factors
+from .._equations.line_ports import LineWaves
 from .._equations.model import Model
 from .._equations.problem import Problem
 from .._equations.result import Result
 from .._equations.terminals import Response
 from .._model.media import with_tangents
-from .._model.sources import Drive
+from .._model.sources import Drive, on_z0
 from .._results.checks import doubts
 from .._results.elements import Station
 from .._results.solved import Solved
@@ -56,6 +57,13 @@ class Band:
             )
         admittances[:, self.solves] = [fit.samples[n].response.admittances for n in self.solves]
         self.circuit, self._rougher = map(fit.circuit, admittances)
+        self.waves: Complexes | None = None
+        if self.model.elements.feeds:
+            self.waves = np.empty(
+                (len(rising), len(LineWaves._fields), len(self.model.elements.feeds)), complex
+            )
+            for band, response, *_ in self._stretches:
+                self.waves[band.start : band.stop] = np.stack(response.waves or (), axis=-2)
         self._tighter: dict[float, Band] = {}
 
     @cached_property
@@ -72,11 +80,22 @@ class Band:
         sources = model.sources(self.rising)
         circuit, rougher = self.circuit.fed(sources), self._rougher.fed(sources)
         powers = accepted(*circuit.driven), accepted(*rougher.driven)
-        if (np.abs(powers[0] - powers[1]) > _DOUBTFUL * self.rtol * np.abs(powers[0])).any():
+        may_cancel = sources.is_active.sum() > 1 and self.waves is None
+        if (
+            may_cancel
+            and (np.abs(powers[0] - powers[1]) > _DOUBTFUL * self.rtol * np.abs(powers[0])).any()
+        ):
             return _anew(model, self.rising, self.rtol)
         vars(other).update(model=model, circuit=circuit, _tighter={})
         vars(other).pop("impedances", None)
         return other
+
+    def matched(self) -> "Band":
+        """With the idle ports on z0, unless other sources have been given."""
+        if self.model.drive is not None or (sources := self.circuit.sources).is_active.all():
+            return self
+        drive = on_z0(sources, self.model.settings.z0, self.rising)
+        return self.driven_by(drive)
 
     def doubts_of_sources(self) -> list[str]:
         """From a real solve, where they leave the least power, if that is very little."""
@@ -88,8 +107,14 @@ class Band:
         frequency = float(self.rising[shares.argmin()])
         return [f"at {frequency:g} Hz, {each}" for each in doubts(self.solved(frequency))]
 
+    def problem(self, position: int) -> Problem:
+        problem = Problem(self.model, float(self.rising[position]))
+        if self.waves is not None:
+            problem.known_waves = LineWaves(*self.waves[position])
+        return problem
+
     def stations(self) -> list[Station]:
-        problems = [Problem(self.model, frequency) for frequency in self.rising.tolist()]
+        problems = map(self.problem, range(len(self.rising)))
         return [Station(each, _Fitted(each, self, n)) for n, each in enumerate(problems)]
 
     def induced(
@@ -110,6 +135,8 @@ class Band:
         z = self.impedances[:, port]
         if len(z) < 2:
             raise ModelError("resonances and bandwidth need a sweep of two frequencies or more")
+        if self.model.drive is not None and not self.circuit.sources.is_active[port]:
+            raise ModelError(f"port {port} has no source; choose one that has, with port=")
         if not (np.isfinite(z).all() and z.any()):
             raise ModelError(f"port {port} is shorted or open; give it a voltage or a current")
         return Trace(self.rising, z, lambda f: self.solved(f).impedances[port], self.rtol)
@@ -129,7 +156,7 @@ class Band:
 
     def fitted(self, position: int, problem: Problem | None = None) -> Solved:
         """To the tolerance, with no solve."""
-        problem = problem or Problem(self.model, float(self.rising[position]))
+        problem = problem or self.problem(position)
         voltages, currents = (each[position] for each in self.circuit.driven)
         result = Result(
             self.currents(position, voltages), voltages, currents, self.circuit[position]
@@ -155,12 +182,8 @@ class Band:
     ) -> tuple[Floats, Floats, Complexes, Floats]:
         """As `Distribution.far`, with the position as a first axis of the field and the index."""
         found = [
-            Problem(self.model, frequency)
-            .distribution(self.currents(n, voltages))
-            .far(theta_deg, phi_deg)
-            for n, (frequency, voltages) in enumerate(
-                zip(self.rising.tolist(), self.circuit.driven[0], strict=True)
-            )
+            self.problem(n).distribution(self.currents(n, voltages)).far(theta_deg, phi_deg)
+            for n, voltages in enumerate(self.circuit.driven[0])
         ]
         return (
             *found[0][:2],

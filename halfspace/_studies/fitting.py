@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +10,13 @@ import numpy as np
 from .._equations.circuit import Circuit, network_values
 from .._equations.model import Model
 from .._equations.terminals import Response
+from .._green.guided_waves import mode_squares
+from .._model.parts import Node
 from .._results.solved import Solved
 from .._support import memory
 from .._support.arguments import Complexes, Floats, Indices
+from .._support.lazy import cached_property
+from . import changes
 from .executors import Workers
 from .reduced import Positions, Reduced
 from .samples import Sample, projection, sample
@@ -25,16 +29,12 @@ _MOST_SOLVES = 22
 _WIDEST = 40
 # With fewer unknowns, testing a fit takes about as long as a solve.
 _CHEAP = 250
+# A fit that needs more solves gains little from each, and so is held to half the tolerance.
+_SLOW = 12
 # With a larger basis, a fit must first pass where the last solve was and the next would be.
 _RICH = 100
 # While the fit is poor, it is tested at only so many frequencies.
 _WATCHED = 40
-# A coupling under this share of the ports' own values is as good as none.
-_FAINTEST = 1e-8
-# A real part under this share of its size is rounding, as in a closed cavity.
-_NO_LOSS = 1e-10
-# Fields err by less than the currents do, whose finest detail does not radiate.
-_OF_CURRENTS = 0.5
 # A spread load that is this unlike what the solves have seen is given a solve of its own.
 _NOVEL = 0.1
 # The tolerance of a fit that only shows where to judge the mesh.
@@ -79,7 +79,10 @@ class Fit:
     def stretches(self, rtol: float | None) -> list[Stretch]:
         """They follow one another, and may share an end."""
         band = range(len(self._rising))
-        return self._over(band, rtol) if rtol != 0 and len(band) >= FEWEST else self._solved(band)
+        is_idle = all(isinstance(end, Node) for end in self.model.elements.geometry.terminals)
+        if rtol == 0 or len(band) < FEWEST or is_idle:
+            return self._solved(band)
+        return self._over(band, rtol)
 
     def circuit(self, admittances: Complexes, at: Indices | slice = slice(None)) -> Circuit:
         parts, ends = self.model.parts, self.model.elements.geometry.network_ends
@@ -113,7 +116,11 @@ class Fit:
         self._solve(list(band), keeps=len(self._rising) < FEWEST and self._can_keep(len(band)))
         each = (self.samples[n].response for n in band)
         return [
-            Stretch(range(n, n + 1), Response(own.per_volt[None], own.admittances[None]), None)
+            Stretch(
+                range(n, n + 1),
+                Response(own.per_volt[None], own.admittances[None], own.waves),
+                None,
+            )
             for n, own in zip(band, each, strict=True)
         ]
 
@@ -144,11 +151,12 @@ class Fit:
             self._reduced[band] = Reduced(self.model, self.axis, self._finest)
             self._add(band, self._spread(band, [], 3 if self._one_by_one(3) else 6))
         reduced = self._reduced[band]
-        used, limit = reduced.positions, rtol or ROUGH
+        used = reduced.positions
         watched = every if len(band) <= 2 * _WATCHED else self._likely(every)
         most = min(_MOST_SOLVES, int(3 * len(band) ** 0.5), len(band))
         tried: list[int] = []
         while True:
+            limit = (rtol or ROUGH) / (1 + (len(used) > _SLOW))
             if len(reduced.basis) > _RICH and len(used) < most:
                 ahead = self._spread(band, used, 1)
                 glance = np.array([used[-1], *ahead])
@@ -160,23 +168,22 @@ class Fit:
             if change.max() <= limit:
                 counts = range(len(used) - 1, max(len(used) - 4, 2), -1)
                 earlier = [self._change(reduced, rtol is None, watched, n)[0].max() for n in counts]
-                if len(watched) < len(band) and _error([change.max(), *earlier]) <= limit:
+                if (
+                    len(watched) < len(band)
+                    and changes.left_after([change.max(), *earlier]) <= limit
+                ):
                     change, found = self._change(reduced, rtol is None, every, len(used))
                     watched = np.union1d(watched, every[change.argsort()[-_WATCHED // 4 :]])
                 is_seen = self.axis.unseen(used, every).max() <= limit
-                if is_seen and _error([change.max(), *earlier]) <= limit:
-                    novelty = self.axis.novelty(used, every)
-                    if rtol is None or used[-1] in tried or novelty.max() < _NOVEL:
-                        if not self._meets_its_solves(band, found, used, limit):
-                            break
+                if is_seen and changes.left_after([change.max(), *earlier]) <= limit:
+                    untried = [] if rtol is None else self._untried(band, used, tried)
+                    if not untried and self._meets_its_solves(band, found, used, limit):
                         before = reduced.response(every, len(used) - 1).admittances
                         return Stretch(band, found, reduced.basis, before)
-                    if len(used) < most:
-                        # A step has two sides, and the larger load changes the current more.
-                        sizes = np.abs(self.axis.loads[every, -self.axis.spread :]).max(axis=1)
-                        tried = every[[novelty.argmax(), (novelty * sizes).argmax()]].tolist()
-                        self._add(band, [n for n in dict.fromkeys(tried) if n not in used])
-                        continue
+                    if not untried or len(used) >= most:
+                        break
+                    self._add(band, tried := untried)
+                    continue
             if len(used) >= most:
                 break
             count = 1 if self._one_by_one(1) else max(3, len(used) // 2)
@@ -186,6 +193,36 @@ class Fit:
         middle = places[used[:2]].mean()
         self._parted[band] = min(used[2:], key=lambda n: abs(places[n] - middle))
         return None
+
+    def _untried(self, band: range, used: list[int], tried: list[int]) -> list[int]:
+        """Where a fit may be wrong although it is right at every solve. `tried` were last tried."""
+        if cut_offs := [n for n in self._cut_offs if n in band and n not in used]:
+            return cut_offs[:1]
+        every = np.arange(band.start, band.stop)
+        novelty = self.axis.novelty(used, every)
+        if used[-1] in tried or novelty.max() < _NOVEL:
+            return []
+        # A step has two sides, and the larger load changes the current more.
+        sizes = np.abs(self.axis.loads[every, -self.axis.spread :]).max(axis=1)
+        found = every[[novelty.argmax(), (novelty * sizes).argmax()]].tolist()
+        return [n for n in dict.fromkeys(found) if n not in used]
+
+    @cached_property
+    def _cut_offs(self) -> list[int]:
+        """Either side of each frequency at which the layers begin to guide another wave."""
+        regions = self.model.elements.geometry.regions
+
+        @cache
+        def count(n: int) -> int:
+            stack = self.model.stack(float(self._rising[n]))
+            return sum(len(mode_squares(region.stack(stack))) for region in regions)
+
+        def between(low: int, high: int) -> list[int]:
+            if count(low) == count(high) or high - low == 1:
+                return [low, high] * (count(low) != count(high))
+            return between(low, middle := (low + high) // 2) + between(middle, high)
+
+        return between(0, len(self._rising) - 1)
 
     def _meets_its_solves(
         self, band: range, found: Response, used: list[int], limit: float
@@ -234,61 +271,13 @@ class Fit:
         except np.linalg.LinAlgError:
             return np.ones(len(at)), Response(np.zeros(0, complex), np.zeros(0, complex))
         before, after = (self.circuit(each.admittances, at) for each in (old, new))
-        if is_rough:
-            change = np.abs(_own(before.z) / _own(after.z) - 1).max(axis=1)
+        if new.waves is not None:
+            change = changes.in_waves(
+                before, after, old.per_volt, new.per_volt, self.model.settings.z0
+            )
+        elif is_rough:
+            change = changes.in_impedances(before, after)
         else:
-            change = _of_all(before, after, old.per_volt, new.per_volt)
+            change = changes.in_all(before, after, old.per_volt, new.per_volt)
         change[np.isin(at, reduced.positions[: count - 1])] = 0
         return np.nan_to_num(change, nan=1), new
-
-
-def _error(changes: list[float]) -> float:
-    """What is left after these, the latest first. The more slowly they fall, the more that is; and
-    one small change after large ones may be chance."""
-    last = [change + 1e-300 for change in (*changes, 1, 1, 1)][:4]
-    ratio = min(max(last[:2]) / max(last[2:]), 1) ** 0.5
-    return max(last[0], last[1] * ratio / 2) * min(max(4 * ratio, 1), 3)
-
-
-def _of_all(before: Circuit, after: Circuit, old: Complexes, new: Complexes) -> Floats:
-    moved = new.copy()
-    moved[..., : old.shape[-1]] -= old
-    of_currents = (_length(moved) / (_length(new) + 1e-300)).max(axis=1) * _OF_CURRENTS
-    pairs = [(before.y, after.y), (before.z, after.z)]
-    if after.ports > 1:
-        pairs.append((_as_driven(before), _as_driven(after)))
-    if after.sources.is_active.sum() > 1:
-        pairs.append((_whole_power(before), _whole_power(after)))
-    return np.max([of_currents, *(_relative(*pair) for pair in pairs)], axis=0)
-
-
-def _length(vectors: Complexes) -> Floats:
-    return np.sqrt((vectors.real**2 + vectors.imag**2).sum(axis=-1))
-
-
-def _own(matrices: Complexes) -> Complexes:
-    return matrices.diagonal(axis1=1, axis2=2)
-
-
-def _as_driven(circuit: Circuit) -> Complexes:
-    """The impedances of the ports that are driven, as the diagonals of matrices."""
-    impedances = circuit.impedances
-    finite: Complexes = np.where(np.isfinite(impedances), impedances, 0)
-    return finite[..., None] * np.eye(circuit.ports, dtype=complex)
-
-
-def _whole_power(circuit: Circuit) -> Complexes:
-    """As matrices of one element, with the volt-amperes for an imaginary part."""
-    voltages, currents = circuit.driven
-    each = voltages[:, : circuit.ports] * currents.conj()
-    whole: Complexes = each.real.sum(axis=1) + 1j * np.abs(each).sum(axis=1)
-    return whole[:, None, None]
-
-
-def _relative(first: Complexes, second: Complexes) -> Floats:
-    """The largest relative change in any element, or in the real part of one on the diagonal."""
-    own, moved = _own(second), first - second
-    roots = np.sqrt(np.abs(own)) + 1e-100
-    scale = np.maximum(np.abs(second), _FAINTEST * roots[:, :, None] * roots[:, None, :])
-    real = np.abs(_own(moved).real) / (np.abs(own.real) + _NO_LOSS * np.abs(own) + 1e-200)
-    return np.maximum((np.abs(moved) / scale).max(axis=(1, 2)), real.max(axis=1))

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._equations.problem import Problem
 from .._model import media
 from .._results.estimate import Estimate, at_ports, cases_of, estimate
 from .._results.sheet_errors import Cases
@@ -83,7 +82,7 @@ class Judge:
         suspects = dict.fromkeys([*_suspects(rates, len(band.rising)), *_densest(band)])
         for n in (n for n in suspects if self._is_in_doubt(n, found)):
             kept = fit.samples[n].solved if n in fit.samples else None
-            problem = kept.problem if kept else Problem(band.model, float(band.rising[n]))
+            problem = kept.problem if kept else band.problem(n)
             fitted = band.fitted(n, problem)
             cases = cases_of(problem, fitted.result, fitted.factors)
             found.append(self._judged(n, kept or fitted, cases))

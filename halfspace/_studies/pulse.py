@@ -117,7 +117,8 @@ def response(
             doubts.append(
                 f"the response at port {port} outlasts {quantity(period, 's', 3)}, the most that a "
                 f"step of {quantity(step, 'Hz', 3)} can hold, so its end wraps round onto its "
-                "start; sweep with a smaller step"
+                "start; sweep with a smaller step. If that does not help, look for a material or a "
+                "load of your own that is not causal"
             )
     if times is None:
         times, waves = window, whole

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._equations.line_ports import LineWaves
 from .._equations.model import Model
-from .._equations.terminals import Response, response_of
+from .._equations.terminals import Kinds, Response
 from .._model import media
 from .._model.dispersion import Debye, Messier
 from .._model.materials import Material, law_of, varies
@@ -55,6 +56,8 @@ class Positions(NamedTuple):
             and varies(each)
             and not isinstance(law_of(each), Debye | Messier)
         ]
+        if model.elements.feeds:
+            free += list(loads[:, len(uneven.loads) :].T + 1e-9)
         places = (frequencies / frequencies[-1]) ** (0.5 if conducts else 1)
         materials = np.reshape(free, (-1, len(places))).T
         return Positions(frequencies, places, loads, len(uneven.spread), materials)
@@ -108,11 +111,9 @@ class Reduced:
 
     def __init__(self, model: Model, axis: Positions, rtol: float) -> None:
         self._rtol = rtol
-        self._axis, geometry = axis, model.elements.geometry
-        self._is_parallel, self._unit = (
-            geometry.are_parallel(geometry.terminals),
-            abs(geometry.current.value),
-        )
+        mesh, self._axis = model.elements, axis
+        self._kinds, self._of_feeds = Kinds(mesh, model.parts), mesh.of_feeds
+        self._unit = abs(mesh.geometry.current.value)
         self.basis: Floats = np.zeros((0, model.elements.unknowns))
         self.positions: list[int] = []
         self.sizes: list[int] = []
@@ -139,7 +140,7 @@ class Reduced:
     def extend(self, position: int, more: Projection) -> None:
         if (old := self._projections.get(position)) is not None:
             more = Projection(
-                _bordered(old.smooth, more.smooth), _bordered(old.spread, more.spread), more.gaps
+                _bordered(old.smooth, more.smooth), _bordered(old.spread, more.spread), *more[2:]
             )
         self._projections[position] = more
 
@@ -158,7 +159,11 @@ class Reduced:
         gaps = np.array([each.gaps[:, :size] for each in own])
         known = axis.frequencies[used]
         parts = [(smooth.real.copy(), _power(known, smooth)), (smooth.imag.copy(), -1)]
-        terminals, found = len(self._is_parallel), []
+        terminals, found = len(self._kinds.is_parallel), []
+        waves, ends = (
+            self._waves(used, wanted),
+            self.basis[:size, self._of_feeds].transpose(1, 2, 0),
+        )
         for first, last in ranges(len(wanted), max(_VALUES_AT_ONCE // size**2, 1)):
             at = wanted[first:last]
             shares, values = _lagrange(axis.places[used], axis.places[at]), axis.loads[at]
@@ -173,10 +178,22 @@ class Reduced:
                 matrix += np.einsum(
                     "fk,fkij->fij", values[:, loads.shape[1] :], _mixed(shares, spread)
                 )
+            if waves is not None:
+                here, means = LineWaves(*(each[first:last] for each in waves)), means + 0j
+                matrix += (ends.swapaxes(1, 2) @ (here.closing() @ ends)).sum(axis=1)
+                means[:, self._kinds.lines] = (here.amplitudes() @ ends)[:, :, 1]
             driven = np.linalg.solve(matrix, means.swapaxes(1, 2) * self._unit**2)
             found.append((driven.swapaxes(1, 2), means @ driven))
         driven, hybrid = map(np.concatenate, zip(*found, strict=True))
-        return response_of(driven, hybrid, self._is_parallel)
+        return self._kinds.response(driven, hybrid, waves)
+
+    def _waves(self, used: list[int], wanted: Indices) -> LineWaves | None:
+        if not self._kinds.lines:
+            return None
+        # The step and γ grow with frequency.
+        scales = self._axis.frequencies[:, None, None] ** np.c_[[1, 0, 1, 0, 0, 0]]
+        known = np.array([self._projections[n].waves for n in used]) / scales[used]
+        return LineWaves(*(self._axis.mixed(used, wanted, known) * scales[wanted]).swapaxes(0, 1))
 
 
 def _power(frequencies: Floats, matrices: Complexes) -> int:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._equations.factors import Factors
+from .._equations.line_ports import LineWaves
 from .._equations.loading import lumped, value_at
 from .._equations.model import Model
 from .._equations.problem import Problem
@@ -47,12 +48,14 @@ class Uneven:
 
 
 class Projection(NamedTuple):
-    """Between rows of a basis and some of them: `smooth` is the matrix without the uneven loads,
-    and `spread` that of each spread one. `gaps` are the terminals' means, and then the loads'."""
+    """Between rows of a basis and some of them: `smooth` is the matrix without the uneven loads
+    or the closing of line ports, and `spread` that of each spread load. `gaps` are the terminals'
+    means, and then the loads'."""
 
     smooth: Complexes
     spread: Floats
     gaps: Floats
+    waves: LineWaves | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +102,11 @@ def projection(model: Model, basis: Floats, known: int, of: Solved | float) -> P
         smooth -= (loads.T * values[: len(loads)]) @ loads[:, known:]
         smooth -= np.tensordot(values[len(loads) :], spread, 1)
         gaps = np.vstack([gaps, loads])
-    return Projection(smooth, spread, gaps)
+    if not problem.mesh.feeds:
+        return Projection(smooth, spread, gaps, None)
+    ends = basis[:, problem.mesh.of_feeds]
+    smooth -= np.einsum("ipa,pab,jpb->ij", ends, problem.waves.closing(), ends[known:])
+    return Projection(smooth, spread, gaps, problem.waves)
 
 
 def _loads_means(problem: Problem, loads: list[int]) -> Floats:

@@ -11,20 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._equations.circuit import accepted, available
+from .._equations.line_ports import LineWaves
 from .._fields.values import FarField
 from .._green import plane_waves
 from .._mesh.mesh import Mesh
-from .._model.antenna import Antenna, antenna_of
+from .._model.antenna import Antenna, antenna_of, parts_of
 from .._model.lens import Lens
 from .._model.media import Medium, lossy_by_tangent
 from .._model.parts import Parts
-from .._model.sources import ByPort, drive_of, impedances_of
+from .._model.sources import ByPort, drive_of, idle_words, impedances_of
 from .._results import figures as _figures
 from .._results import pattern_files as _pattern_files
 from .._results.beam import Beam
 from .._results.checks import doubts, percent
 from .._results.elements import Sighted, effective_lengths, element_patterns
 from .._results.estimate import Estimate
+from .._results.port_lines import PortLine, of_ports
 from .._results.reception import Lit, Reception, incident
 from .._results.solution import Solution
 from .._support import arguments as check
@@ -64,8 +66,11 @@ class Sweep:
         span = " to ".join(dict.fromkeys(quantity(f, "Hz") for f in self._band.rising[[0, -1]]))
         words = f"{span}, {len(self.f)} frequencies, {self.solved.sum()} solved"
         words += f", mesh error {percent(self.mesh_error)}"
-        if np.isfinite(least := self.swr.min()):
-            words += f"; least SWR {least:.3g} at {quantity(self.f[self.swr.argmin()], 'Hz')}"
+        sources = self._band.circuit.sources
+        ratios = _figures.swr(self.impedances[:, sources.is_active.argmax()], self.z0)
+        if np.isfinite(least := ratios.min()):
+            words += f"; least SWR {least:.3g} at {quantity(self.f[ratios.argmin()], 'Hz')}"
+            words += idle_words(sources)
         return f"<Sweep: {words}" + "".join(f"\n  warning: {text}" for text in self.warnings) + ">"
 
     @property
@@ -108,6 +113,15 @@ class Sweep:
     def return_loss_db(self) -> Floats:
         """Of `impedance`, on the same line: −20 log |Γ|, which is large at a good match."""
         return _figures.return_loss_db(self.impedance, self.z0)
+
+    @property
+    def port_lines(self) -> tuple[PortLine | None, ...]:
+        """As a solution's, with a value for each frequency."""
+        band = self._band
+        waves = (
+            None if band.waves is None else LineWaves(*band.waves[self._position].swapaxes(0, 1))
+        )
+        return of_ports(band.model, waves, self._f)
 
     def resonances(self, kind: str | None = None, *, port: int = 0) -> Floats:
         """Where the reactance passes through zero, in hertz, lowest first.
@@ -306,6 +320,12 @@ class Sweep:
         from . import touchstone as _touchstone
 
         return _touchstone.network(self._band.rising[self._position], self.s, self.z0)
+
+
+def matched(sweep: Sweep) -> Sweep:
+    """As `Band.matched`."""
+    band = band_of(sweep).matched()
+    return Sweep(band, parts_of(sweep.antenna), sweep.f, sweep.mesh_error, sweep.warnings)
 
 
 def band_of(sweep: Sweep) -> Band:

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .._model.sources import idle_words
 from .._results import figures as _figures
 from .._results.solution import Solution
 from .._studies.match import Bandwidth, span_in_words
-from .._studies.swept import Sweep, band_of
+from .._studies.swept import Sweep, band_of, matched
 from .._support import arguments as check
 from .._support.errors import ModelError
 from . import _axes
@@ -33,6 +34,7 @@ def impedance(sweep: Sweep, port: int = 0, *, ax: "Axes | None" = None) -> "Axes
     """Resistance and reactance against frequency, with every port at its stated value."""
     f, z = rising(sweep, port, "impedance")
     drawn, hertz, marker = _against_frequency(ax, f, f"Impedance{_at(sweep, port)} (Ω)")
+    drawn.set_title(idle(sweep), fontsize="medium")
     drawn.axhline(0, color=_axes.GUIDE, linewidth=0.8)
     drawn.plot(f / hertz, z.real, "-", marker=marker, label="resistance")
     drawn.plot(f / hertz, z.imag, "--", marker=marker, label="reactance")
@@ -41,7 +43,10 @@ def impedance(sweep: Sweep, port: int = 0, *, ax: "Axes | None" = None) -> "Axes
 
 
 def swr(sweep: Sweep, port: int = 0, *, limit: float = 2, ax: "Axes | None" = None) -> "Axes":
-    """That impedance's SWR, with the best match and the band in which it is within `limit`."""
+    """That impedance's SWR, with the best match and the band in which it is within `limit`.
+
+    If ports are idle, a second curve has them on z0.
+    """
     f, z = rising(sweep, port, "swr")
     if check.real(limit, "limit") <= 1:
         raise ModelError(f"limit must be more than 1, not {limit:g}")
@@ -49,6 +54,10 @@ def swr(sweep: Sweep, port: int = 0, *, limit: float = 2, ax: "Axes | None" = No
     drawn, hertz, marker = _against_frequency(ax, f, f"SWR{_at(sweep, port)} on {sweep.z0:g} Ω")
     top = swr_top(ratios, limit)
     drawn.plot(f / hertz, np.minimum(ratios, 1e3 * top), marker=marker, label="_swr")
+    for label, other in _on_z0(sweep, port):
+        shown = _figures.swr(other, sweep.z0)
+        drawn.plot(f / hertz, np.minimum(shown, 1e3 * top), "--", marker=marker, label=label)
+        _legend(drawn)
     drawn.axhline(limit, color=_axes.GUIDE, linewidth=0.8)
     drawn.set(yscale="log", ylim=(1, top))
     if top <= SWR_TICKS[-1]:
@@ -59,7 +68,8 @@ def swr(sweep: Sweep, port: int = 0, *, limit: float = 2, ax: "Axes | None" = No
     if band.width:
         drawn.axvspan(band.low / hertz, band.high / hertz, color="C2", alpha=0.15, linewidth=0)
     drawn.plot(band.best / hertz, min(band.least_swr, top), "o", color="C0", clip_on=False)
-    drawn.set_title(f"Least SWR {best}\nUnder {limit:g}: {within}", fontsize="medium")
+    title = f"Least SWR {best}\nUnder {limit:g}: {within}\n{idle(sweep)}"
+    drawn.set_title(title.strip(), fontsize="medium")
     return drawn
 
 
@@ -95,12 +105,14 @@ def gain(
     return draw_gains(gains_toward(sweep, *direction), ax)
 
 
-def gains_toward(sweep: Sweep, theta_deg: float, phi_deg: float) -> Gains:
+def gains_toward(sweep: Sweep, theta_deg: float, phi_deg: float, realised: bool = False) -> Gains:
     field = sweep.far_field(theta_deg, phi_deg)
     ratio = field.axial_ratio_db[once(sweep)]
-    title = toward(theta_deg, phi_deg)
+    title = f"{toward(theta_deg, phi_deg)}\n{idle(sweep)}".strip()
+    title = title.replace("Toward", "Realised, toward") if realised else title
+    gain_dbi = field.realised_gain_dbi if realised else field.gain_dbi
     circular = ratio if ratio.min() < CIRCULAR_DB else None
-    return Gains(title, np.unique(sweep.f), field.gain_dbi[once(sweep)], circular)
+    return Gains(title, np.unique(sweep.f), gain_dbi[once(sweep)], circular)
 
 
 def toward(theta_deg: float, phi_deg: float) -> str:
@@ -133,7 +145,7 @@ def once(sweep: Sweep) -> check.Indices:
 
 
 def best_index(sweep: Sweep) -> int:
-    return int(sweep.swr.argmin())
+    return int(_figures.swr(sweep.impedances[:, first_driven(sweep)], sweep.z0).argmin())
 
 
 def matched_band(sweep: Sweep, port: int, limit: float) -> Bandwidth:
@@ -175,6 +187,21 @@ def s_traces(sweep: Sweep, port: int | None) -> tuple[dict[str, check.Floats], s
     return traces, f"The {_MOST_TRACES} strongest of {count}" * (count > _MOST_TRACES)
 
 
+def idle(sweep: Sweep) -> str:
+    """How the ports that have no source are ended, if there are any."""
+    return idle_words(band_of(sweep).circuit.sources).replace(", with", "With")
+
+
+def _on_z0(sweep: Sweep, port: int) -> list[tuple[str, check.Complexes]]:
+    """The impedance with the idle ports on z0, and its label, unless that is the sweep's own."""
+    other = matched(sweep)
+    return [] if idle(other) == idle(sweep) else [(idle(other), rising(other, port, "")[1])]
+
+
+def first_driven(sweep: Sweep) -> int:
+    return int(band_of(sweep).circuit.sources.is_active.argmax())
+
+
 def _at(sweep: Sweep, port: int) -> str:
     return f" at port {port}" if len(sweep.antenna.ports) > 1 else ""
 
@@ -198,16 +225,19 @@ def _legend(ax: Any) -> None:
 def smith(
     sweep: Sweep, port: int = 0, *, z0: float | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """The same impedance on a Smith chart, normalised to `z0` or else to the sweep's own."""
+    """The same two on a Smith chart, normalised to `z0` or else to the sweep's own."""
     f, z = rising(sweep, port, "smith")
     z0 = sweep.z0 if z0 is None else check.positive(z0, "z0")
     drawn = _axes.axes(ax)
     smith_grid(drawn, z0)
+    drawn.title.set_text(f"{drawn.get_title()}\n{idle(sweep)}".strip())
     locus = reflection(z / z0)
     (line,) = drawn.plot(locus.real, locus.imag, marker="." if len(f) < 12 else "")
     for n, marker in {0: "o", len(f) - 1: "s"}.items():
         label = _axes.quantity(f[n], "Hz")
         drawn.plot(locus[n].real, locus[n].imag, marker, color=line.get_color(), label=label)
+    for label, other in _on_z0(sweep, port):
+        drawn.plot(reflection(other / z0).real, reflection(other / z0).imag, "--", label=label)
     drawn.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, fontsize="small")
     return drawn
 
@@ -240,9 +270,9 @@ def rising(sweep: Sweep, port: int, plot: str) -> tuple[check.Floats, check.Comp
     port = check.index(port, len(sweep.antenna.ports), "port")
     f, first = np.unique(sweep.f, return_index=True)
     z = sweep.impedances[first, port]
-    if not (np.isfinite(z).all() and z.any()):
+    if not (band_of(sweep).circuit.sources.is_active[port] and np.isfinite(z).all() and z.any()):
         raise ModelError(
-            f"port {port} is shorted or open, so it has no impedance to plot; give it a voltage, "
-            "or plot sweep.z yourself"
+            f"port {port} is shorted or open, or only loaded, so it has no impedance to plot; give "
+            "it a voltage, or plot sweep.z yourself"
         )
     return f, z

@@ -8,12 +8,15 @@ from typing import TypeVar
 
 import numpy as np
 
+from .._model.sources import idle_words
+from .._results import solution as solutions
 from .._results.beam import Beam
 from .._results.checks import percent
+from .._results.figures import swr
 from .._results.lobe import in_words
-from .._results.pattern import Radiating
+from .._results.pattern import Radiating, stage_of
 from .._results.solution import Solution
-from .._studies.swept import Sweep
+from .._studies.swept import Sweep, band_of, matched
 from .._support.arguments import Floats
 from .._support.errors import ModelError, ModelWarning, warn
 from .._support.units import ohms, quantity
@@ -28,6 +31,8 @@ _Part = TypeVar("_Part")
 _MOST_PORTS = 8
 _MOST_RESONANCES = 6
 SWR_LIMIT = 2
+# A multi-port that keeps less of the power that enters it is a circuit, and has no pattern shown.
+_RADIATING = 0.2
 
 
 def is_page(path: str | os.PathLike[str]) -> bool:
@@ -42,7 +47,7 @@ class Overview:
     ) -> None:
         if sweep is not None and not isinstance(sweep, Sweep):
             raise ModelError(f"sweep= must be the Sweep from hs.sweep, not {type(sweep).__name__}")
-        self.sweep, self.title = sweep, str(title)
+        self.sweep, self.title = sweep and matched(sweep), str(title)
         self.beam = subject if isinstance(subject, Beam) else None
         self.comments: tuple[str, ...] = ()
         self._runs: list[Run] = []
@@ -80,32 +85,62 @@ class Overview:
         if setup is not None:
             raise ModelError("setup= chooses among a deck's setups; leave it out")
         if isinstance(subject, Sweep):
-            self.sweep = subject
-            return subject.solution(_band.best_index(subject))
+            self.sweep = matched(subject)
+            return self.sweep.solution(_band.best_index(self.sweep))
         if not isinstance(subject, Solution | Beam):
             raise ModelError(
                 "a page shows a Solution, a Sweep, a lens's Beam or a deck's Results, not a "
                 + type(subject).__name__
             )
-        return subject.solution if isinstance(subject, Beam) else subject
+        return subject.solution if isinstance(subject, Beam) else solutions.matched(subject)
 
     def _gather(self) -> None:
         solution, sweep = self.solution, self.sweep
         # With a lens, this is the feed's.
-        self.lobe = lobe = _attempt("the pattern", solution.main_lobe)
+        self.lobe = lobe = (
+            None if self._is_a_circuit() else _attempt("the pattern", solution.main_lobe)
+        )
         self.cuts = [] if lobe is None else _cuts.chosen(solution, lobe, self._asked)
         if sweep is not None and len(np.unique(sweep.f)) < 2:
             sweep = self.sweep = None
         self.band = None
         if sweep is not None:
-            self.band = _attempt("the match", lambda: _band.matched_band(sweep, 0, SWR_LIMIT))
+            self.band = _attempt(
+                "the match", lambda: _band.matched_band(sweep, _band.first_driven(sweep), SWR_LIMIT)
+            )
         self.gains = _attempt("the gain over the band", self._gains)
         self.figures = {
+            "S-parameters": list(self._s_rows()),
             "Feed": list(self._feed_rows()),
             "Beam": list(self._beam_rows()),
             "Inside the lens" if self.beam else "Pattern": list(self._pattern_rows()),
             "Band": list(self._band_rows()),
         }
+
+    @property
+    def has_idle_ports(self) -> bool:
+        return not stage_of(self.solution).problem.sources.is_active.all()
+
+    def _is_a_circuit(self) -> bool:
+        """Whether nearly all the power goes on to other ports."""
+        solved = stage_of(self.solution)
+        given = (solved.port_voltages * solved.result.currents.conj()).real.clip(0).sum() / 2
+        return self.has_idle_ports and solved.flow.input < _RADIATING * given
+
+    def _s_rows(self) -> Rows:
+        if not self.has_idle_ports:
+            return
+        solution, first = (
+            self.solution,
+            int(stage_of(self.solution).problem.sources.is_active.argmax()),
+        )
+        yield "at", f"{quantity(solution.frequency, 'Hz')}, on {solution.z0:g} Ω"
+        comma = "," * (len(solution.s) > 9)
+        for n, decibels in enumerate(20 * np.log10(abs(solution.s[:_MOST_PORTS, first]) + 1e-10)):
+            yield f"S{n + 1}{comma}{first + 1}", f"{round(decibels, 2) + 0:.2f} dB"
+        for n, line in enumerate(solution.port_lines[:_MOST_PORTS]):
+            if line is not None:
+                yield f"line of port {n}", f"{line.impedance.real:.4g} Ω, ε_eff {line.eps_eff:.4g}"
 
     def _gains(self) -> Gains | None:
         sweep, lobe = self.sweep, self.lobe
@@ -118,7 +153,7 @@ class Overview:
                 return Gains("The highest in the deck's directions", np.unique(sweep.f), gains)
         toward = lobe.theta_deg, lobe.phi_deg
         if not any(outcome_of(run).is_mixed for run in self._runs):
-            return _band.gains_toward(sweep, *toward)
+            return _band.gains_toward(sweep, *toward, realised=self.has_idle_ports)
         # MININEC's ground, cliffs and screens change a deck's pattern from that which was swept.
         runs = {run.frequency: run for run in self._runs}
         if len(runs) < 2:
@@ -132,12 +167,15 @@ class Overview:
         yield "frequency", quantity(solution.frequency, "Hz")
         if materials := [_axes.described(stratum) for stratum in _axes.strata(solution.medium)]:
             yield "surroundings", "; ".join(materials)
-        driven = [(n, z) for n, z in enumerate(solution.impedances) if np.isfinite(z) and z]
+        sources = stage_of(solution).problem.sources
+        each = zip(enumerate(solution.impedances), sources.is_active, strict=True)
+        driven = [(n, z) for (n, z), is_active in each if is_active and np.isfinite(z) and z]
         for n, z in driven[:_MOST_PORTS]:
             yield f"port {n}" if len(solution.impedances) > 1 else "impedance", ohms(z)
         if len(driven) > _MOST_PORTS:
             yield "other ports", f"{len(driven) - _MOST_PORTS} more are driven"
-        yield f"SWR on {solution.z0:g} Ω", f"{solution.swr:.3g}"
+        ratio = swr(solution.impedances[sources.is_active.argmax()], solution.z0)
+        yield f"SWR on {solution.z0:g} Ω", f"{ratio:.3g}{idle_words(sources)}"
         yield "mesh", f"{solution.mesh.unknowns} unknowns, error {percent(solution.mesh_error)}"
 
     def _pattern_rows(self) -> Rows:
@@ -145,6 +183,8 @@ class Overview:
             return
         yield from in_words(self.lobe)
         peak = self.solution.far_field(self.lobe.theta_deg, self.lobe.phi_deg)
+        if self.has_idle_ports:
+            yield "realised gain", f"{peak.realised_gain_dbi:.2f} dBi"
         if peak.axial_ratio_db < _band.CIRCULAR_DB:
             hand = "right" if abs(peak.e_right) > abs(peak.e_left) else "left"
             yield "axial ratio", f"{peak.axial_ratio_db:.2f} dB, {hand}-hand"
@@ -163,9 +203,11 @@ class Overview:
         if self.sweep is None or self.band is None:
             return
         best, within = _band.band_words(self.sweep, self.band)
-        yield "least SWR", best
+        yield "least SWR", best + idle_words(band_of(self.sweep).circuit.sources)
         yield f"SWR under {SWR_LIMIT}", within
-        found = [quantity(f, "Hz", 5) for f in self.sweep.resonances()]
+        found = [
+            quantity(f, "Hz", 5) for f in self.sweep.resonances(port=_band.first_driven(self.sweep))
+        ]
         more = ["…"] * (len(found) > _MOST_RESONANCES)
         yield "resonances", ", ".join(found[:_MOST_RESONANCES] + more) or "none"
 

@@ -7,6 +7,7 @@ import numpy as np
 from plotly import graph_objects as go
 
 from .._results.beam import Beam
+from .._results.figures import swr
 from .._studies.match import Bandwidth
 from .._studies.swept import Sweep
 from .._support.arguments import Floats
@@ -34,7 +35,9 @@ class Tile(NamedTuple):
 
 def panels(overview: Overview) -> Iterator[Tile]:
     solution, beam, sweep = overview.solution, overview.beam, overview.sweep
-    scene = Scene(solution)
+    scene, leads = Scene(solution), overview.has_idle_ports
+    if sweep is not None and leads:
+        yield _s_parameters(sweep)
     title = "Slots and their voltage" if scene.slots else "Model and its current"
     notes = [f"Distant wires not shown: {scene.hidden}"] * bool(scene.hidden)
     yield Tile("model", title, _page_solids.model(scene), notes, True)
@@ -53,16 +56,21 @@ def panels(overview: Overview) -> Iterator[Tile]:
     if sweep is None:
         return
     if overview.band is not None:
-        yield Tile("swr", f"SWR on {sweep.z0:g} Ω", _swr(sweep, overview.band))
-        f, z = _band.rising(sweep, 0, "page")
-        traces = {"resistance": z.real, "reactance": z.imag}
-        yield Tile("impedance", "Impedance", _against_frequency(f, traces, "Ω"))
-        yield Tile("smith", f"Smith chart, on {sweep.z0:g} Ω", _smith(f, z, sweep.z0))
-    decibels, note = _band.s_traces(sweep, None)
-    figure = _against_frequency(np.unique(sweep.f), decibels, "dB")
-    yield Tile("s", "S-parameters", figure, [note] * bool(note))
+        f, z = _band.rising(sweep, _band.first_driven(sweep), "page")
+        traces, notes = {"resistance": z.real, "reactance": z.imag}, [_band.idle(sweep)] * leads
+        yield Tile("swr", f"SWR on {sweep.z0:g} Ω", _swr(f, swr(z, sweep.z0), overview.band), notes)
+        yield Tile("impedance", "Impedance", _against_frequency(f, traces, "Ω"), notes)
+        yield Tile("smith", f"Smith chart, on {sweep.z0:g} Ω", _smith(f, z, sweep.z0), notes)
+    if not leads:
+        yield _s_parameters(sweep)
     if overview.gains is not None:
         yield Tile("gain", f"Gain{inside}", _gains(overview.gains), [overview.gains.title])
+
+
+def _s_parameters(sweep: Sweep) -> Tile:
+    decibels, note = _band.s_traces(sweep, None)
+    figure = _against_frequency(np.unique(sweep.f), decibels, "dB")
+    return Tile("s", "S-parameters", figure, [note] * bool(note))
 
 
 def _figure(traces: list[Any], **layout: Any) -> Any:
@@ -115,8 +123,7 @@ def _against_frequency(f: Floats, traces: dict[str, Floats], unit: str) -> Any:
     return _figure(lines, showlegend=True, **axes)
 
 
-def _swr(sweep: Sweep, band: Bandwidth) -> Any:
-    f, ratios = np.unique(sweep.f), sweep.swr[_band.once(sweep)]
+def _swr(f: Floats, ratios: Floats, band: Bandwidth) -> Any:
     hertz, top = _axes.unit_for(f[-1], "Hz")[0], _band.swr_top(ratios, SWR_LIMIT)
     figure = _against_frequency(f, {"SWR": ratios}, "SWR").update_layout(showlegend=False)
     figure.update_yaxes(type="log", range=(0, np.log10(top)))

@@ -232,6 +232,23 @@ def test_nodes_move_take_loads_and_sweep():
     close(second.element_patterns(20).gain[:, 0], second.far_field(20).gain, 1e-6)
 
 
+def test_a_sweep_whose_ports_reach_no_metal_is_its_circuit():
+    antenna, ends = hs.Antenna(), (hs.Node((0, 1, 0)), hs.Node((0, 2, 0)))
+    antenna.add_wire([(0, 0, 0), (0.4, 0, 0)], radius=1e-3)
+    antenna.add_line(*map(antenna.add_port, ends), z0=50, loss_db_per_m=6)
+    assert abs(hs.sweep(antenna, SOIL, F * 0.9).s[:, 1, 0]) == pytest.approx(10**-0.3)
+    antenna.add_load(hs.Node((0, 2.001, 0)), 50)
+    with pytest.raises(hs.ModelError, match="a load is at a node"):
+        hs.solve(antenna, SOIL, F0)
+
+
+def test_a_port_with_only_a_load_has_no_resonances():
+    steered = hs.sweep(array("wires"), SOIL, F).driven([0, 1, 0], 50)
+    with pytest.raises(hs.ModelError, match="port 0 has no source"):
+        steered.resonances()
+    assert "with the idle ports on 50 Ω" in repr(steered)
+
+
 def test_what_a_node_cannot_do_is_refused(tmp_path):
     antenna = array("wires")
     antenna.add_port(hs.Node((0, 0, 5)))

@@ -95,7 +95,7 @@ def test_a_lens_may_be_centred_on_any_element(beam):
     found = solution.driven(volts, [50] * 4 + [0, 0]).through(lens(offset=(-22, 0)))
     assert found.main_lobe().gain_dbi == pytest.approx(beam.main_lobe().gain_dbi, abs=0.05)
     assert found.coupling(3, -10) == pytest.approx(beam.coupling(3, -10), rel=0.01)
-    with pytest.warns(hs.ModelWarning, match="port 0 is driven but is not under the lens"):
+    with pytest.warns(hs.ModelWarning, match="6.% of the input is fed to elements that are not"):
         solution.driven(1).through(lens(offset=(-22, 0)))
     with pytest.raises(hs.ModelError, match="does not fit"):
         solution.through(lens(offset=(40, 0)))

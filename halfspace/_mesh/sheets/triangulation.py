@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._support.arguments import Floats, Indices
 
 
@@ -38,6 +40,37 @@ class GapBand:
     centroids: Floats
     direction: Floats
     width: float
+
+
+@dataclass(frozen=True)
+class Mouth:
+    """The end of a line, which runs on from `at` in `direction`. Its strip or slots have `spans`,
+    which are measured to the left of that."""
+
+    at: Floats
+    direction: Floats
+    spans: Floats
+    slack: float
+
+    @property
+    def left(self) -> Floats:
+        return np.array([-self.direction[1], self.direction[0], 0])
+
+    @property
+    def width(self) -> float:
+        return float(np.ptp(self.spans))
+
+    def aside(self, points: Floats) -> Floats:
+        return (points - self.at) @ self.left
+
+    def holds(self, shapes: Floats) -> np.ndarray:
+        """Which shapes, each (corner, axis), lie in it."""
+        offsets, aside = shapes - self.at, self.aside(shapes)[..., None]
+        is_in_line = np.hypot(offsets @ self.direction, offsets[..., 2]) <= self.slack
+        is_within = (self.spans[:, 0] - self.slack <= aside) & (
+            aside <= self.spans[:, 1] + self.slack
+        )
+        return np.asarray(is_in_line.all(axis=1) & np.any(is_within.all(axis=1), axis=1))
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...._model.parts import Gap, Parts
+from ...._model.parts import Gap, LineEnd, Parts
 from ...._model.sheets import Sheet, is_patch, metal_of, rings_of, tolerance_of
 from ...._support import arguments as check
 from ...._support.arguments import Floats
 from ...._support.errors import ModelError
 from .. import search
 from ..search import Mask, norm
-from . import bands, features, placing, seams, surfaces
+from . import bands, features, mouths, placing, seams, surfaces
 from .contacts import Contacts
 from .misses import Misses
 from .outline import LineKind
@@ -63,9 +63,17 @@ class Arrangement:
         self.warnings = misses.warnings() + contacts.warnings
         self.slabs = [self._place(gap, name) for gap, name in gaps]
         self._require_distinct(gaps)
+        self.mouths = [
+            mouths.found(
+                drawn, np.array(gap.at) - origin, np.array(gap.direction), parts.slots,
+                f"port {n}, at {check.show(gap.at)},", tolerance,
+            )
+            for n, port in enumerate(parts.ports)
+            if isinstance(gap := port.gap, LineEnd)
+        ]  # fmt: skip
         self.features = [
             *contacts.features,
-            *(features.of_corners(panel) for panel in self.panels),
+            *(features.of_corners(panel, self.mouths) for panel in self.panels),
             *(features.of_gap(slab, drawn, self.panels) for slab in self.slabs),
         ]
         features.add_shadows(self.panels, self.largest)
@@ -131,6 +139,10 @@ class Arrangement:
     def grounded(self, shapes: Floats) -> Mask:
         """Which shapes, each (corner, axis), lie in the face of a conductor."""
         return on_one(shapes, self._conductors, self.tolerance)
+
+    def closed(self, sides: Floats) -> Mask:
+        """Which sides let the current on, into a conductor or a line port's feed."""
+        return np.logical_or.reduce([self.grounded(sides), *(m.holds(sides) for m in self.mouths)])
 
     def sewn(self, pieces: list[Patchwork], surface_parts: int) -> Patchwork:
         if self._surface is not None:

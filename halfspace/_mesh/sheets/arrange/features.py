@@ -11,6 +11,7 @@ import shapely
 from ...._support.arguments import Floats
 from .. import search
 from ..search import cross, norm, unit
+from ..triangulation import Mouth
 from . import planar
 from .bands import Slab
 from .outline import LineKind
@@ -35,8 +36,10 @@ def largest_cell(drawn: Patchwork) -> float:
     return _SHARE_OF_DIAMETER * 2 * float(norm(drawn.vertices - centre).max())
 
 
-def of_corners(panel: Panel) -> Features:
+def of_corners(panel: Panel, mouths: Sequence[Mouth]) -> Features:
     points = panel.outline.corners()
+    for mouth in mouths:
+        points = points[~mouth.holds(panel.placed(points)[:, None])]
     islands = shapely.get_parts(panel.outline.metal)
     rims, owner = shapely.get_coordinates(islands, return_index=True)
     radius = np.zeros(len(islands))

@@ -129,8 +129,9 @@ class Triangles:
         return (products + spread[:, None, None]) / (4 * self.areas[:, None, None])
 
     def sample(self, k: Floats) -> Samples:
-        phase = (k * self.sides.max(axis=1)).max()
+        """As many of the first triangles as have a wavenumber."""
+        phase, arms = (k * self.sides[: len(k)].max(axis=1)).max(), self.arms[: len(k)]
         rule = _rule(3 if phase < 0.3 else 6 if phase < 2 else 12)
-        offsets = np.einsum("nv,tvx->ntx", rule[:, :3], self.arms)
-        moments = (offsets[:, :, None] - self.arms) * (rule[:, 3, None, None, None] / 2)
-        return Samples(self.centres + offsets, moments, np.zeros((len(self), 2)))
+        offsets = np.einsum("nv,tvx->ntx", rule[:, :3], arms)
+        moments = (offsets[:, :, None] - arms) * (rule[:, 3, None, None, None] / 2)
+        return Samples(self.centres[: len(k)] + offsets, moments, np.zeros((len(k), 2)))
