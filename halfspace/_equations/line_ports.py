@@ -84,19 +84,20 @@ def shifts_of(parts: Parts, mesh: Discretisation) -> Floats:
     return np.array([parts.ports[feed.line.port].shift for feed in mesh.feeds])
 
 
-def _currents(feed: LineFeed, step: complex, regions: Regions) -> Complexes:
+def _currents(feed: LineFeed, step: complex, others: Floats) -> Complexes:
     """(A or B, function of a cell), beyond the first cell."""
-    weights = periodic.window(len(feed.cells) // 2, step, regions.far_reaching * feed.length)
+    weights = periodic.window(len(feed.cells) // 2, step, others * feed.length)
     weights[:, 0] = 0
     ends = np.exp(np.outer((step, -step), (0, 1)))
     return (periodic.weighted(weights, step)[..., None] * ends[:, None]).reshape(2, -1)
 
 
 def feeding(mesh: Discretisation, regions: Regions, waves: LineWaves) -> Feeding:
+    """For fields beside a feed, its waves just fade."""
     amplitudes = waves.amplitudes()
     values = np.array(
         [
-            own.T @ _currents(feed, step, regions) @ feed.cells.matrix(mesh.elements)
+            own.T @ _currents(feed, step, np.zeros(0)) @ feed.cells.matrix(mesh.elements)
             for feed, step, own in zip(mesh.feeds, waves.step, amplitudes, strict=True)
         ]
     )
@@ -137,7 +138,7 @@ def bordered(
     waves = LineWaves(*np.array([each for each, _ in found], complex).T)
     amplitudes, count = waves.amplitudes(), 2 * len(feeds)
     currents = [
-        own.T @ _currents(feed, step, regions)
+        own.T @ _currents(feed, step, regions.far_reaching)
         for own, feed, step in zip(amplitudes, feeds, waves.step, strict=True)
     ]
     for m, (feed, part) in enumerate(zip(feeds, parts, strict=True)):
@@ -204,7 +205,7 @@ def _figures(
     gamma: complex,
 ) -> periodic.Figures:
     """They are the same on every mesh, and for equal lines."""
-    spans = np.round((line.mouth.spans - line.mouth.spans.mean()) / line.mouth.width, 9) + 0.0
+    spans = np.round((line.mouth.spans - line.mouth.middle) / line.mouth.width, 9) + 0.0
     shape = spans.tobytes(), f"{line.mouth.width:.9e}", line.height
     known, key = _known(geometry), (shape, regions.stack, ohms, accuracy.rtol)
     if key not in known:

@@ -10,7 +10,7 @@ from .._green.regions import Regions
 from .._mesh.basis import Basis
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
-from .._support.errors import ModelError
+from .._support.errors import ModelError, warn
 from .._support.lazy import cached_property
 from .._support.threads import count
 from . import near
@@ -96,6 +96,12 @@ class Distribution:
     def near(self, points: ArrayLike) -> NearField:
         at = check.points(points, "the field points")
         threads = count(self.threads)
+        for feed in self.basis.mesh.feeds:
+            if feed.blurs(at.reshape(-1, 3)).any():
+                warn(
+                    f"some field points are beside the feed behind port {feed.line.port}, where "
+                    "the field is only rough and fades away; draw the line out past them"
+                )
         e, h = near.evaluate(
             self.basis, self.coefficients, self.regions, at.reshape(-1, 3), threads
         )

@@ -91,6 +91,13 @@ class LineFeed:
     own: Functions
     common: Functions
 
+    def blurs(self, points: Floats) -> np.ndarray:
+        """Which points are so near its far cells that they see their single triangles."""
+        mouth = self.line.mouth
+        behind = (mouth.at - points) @ mouth.direction
+        off = np.hypot(mouth.aside(points) - mouth.middle, points[:, 2] - self.line.height)
+        return (behind > _CLOSE * mouth.width) & (off < 3 * max(mouth.width, self.length))
+
 
 class Feeding(NamedTuple):
     """The feeds at one frequency. `tails` is what they add to each function, as (function, piece).

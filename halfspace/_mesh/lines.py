@@ -27,6 +27,8 @@ _MOST_STRETCH = 6
 # A mutual inductance of this share of the line's own changes S by about as much.
 _COUPLED = 0.02
 _IMAGES = 30
+# Times the model's size or the feed's length.
+_FURTHEST = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,19 +132,20 @@ def line_of(
 
 
 def in_step(lines: list[PrintedLine]) -> list[PrintedLine]:
-    """A slot line that faces the first is turned round, so that a straight one changes no sign."""
+    """Slot lines but those abreast of the first are turned round, so a line changes no sign."""
     alone = [each for each in lines if each.is_slot and len(each.mouth.spans) == 1]
     return [
-        replace(each, sense=-1)
-        if each in alone and each.mouth.direction @ alone[0].mouth.direction < -0.1
-        else each
+        replace(each, sense=-1) if each in alone and not are_abreast(each, alone[0]) else each
         for each in lines
     ]
 
 
 def doubts(lines: Sequence[PrintedLine], parts: Parts) -> Iterator[str]:
     """Those that need no solve. A feed that would run through metal is an error."""
+    extent = np.ptp(np.concatenate([sheet.vertices for sheet in parts.sheets]), axis=0).max()
     for line in lines:
+        if abs(shift := parts.ports[line.port].shift) > _FURTHEST * max(line.reach, extent):
+            yield f"port {line.port} has shift={shift:g}, far beyond the model; it is in metres"
         yield from _of_width(line)
         yield from _of_obstacles(line, lines, parts)
     for first, second in combinations(lines, 2):
@@ -188,7 +191,7 @@ def _beside(line: PrintedLine, edges: Floats, start: float) -> Floats:
     rise = np.diff(ahead, axis=1)
     shares = (ahead.clip(start, reach) - ahead) / np.where(rise, rise, np.inf)
     edges = edges + shares[..., None] * np.diff(edges, axis=1)
-    steps, axis = edges[:, 1] - edges[:, 0], mouth.at + mouth.spans.mean() * mouth.left
+    steps, axis = edges[:, 1] - edges[:, 0], mouth.at + mouth.middle * mouth.left
     steps_across = steps - np.outer(steps @ mouth.direction, mouth.direction)
     share = ((axis - edges[:, 0]) * steps_across).sum(axis=1)
     share /= (steps_across**2).sum(axis=1) + 1e-300
@@ -197,7 +200,7 @@ def _beside(line: PrintedLine, edges: Floats, start: float) -> Floats:
 
 def _is_on(line: PrintedLine, points: Floats) -> np.ndarray:
     mouth = line.mouth
-    is_within = np.abs(mouth.aside(points) - mouth.spans.mean()) < mouth.width / 2 + mouth.slack
+    is_within = np.abs(mouth.aside(points) - mouth.middle) < mouth.width / 2 + mouth.slack
     return is_within & (np.abs(points[:, 2] - line.height) <= mouth.slack)
 
 
@@ -213,7 +216,7 @@ def _of_obstacles(line: PrintedLine, lines: Sequence[PrintedLine], parts: Parts)
         # What ends level with the line, such as a ground beside it, is missing beside the feed.
         points = _beside(line, edges, -mouth.slack)
         for each in lines:
-            aside = np.abs(each.mouth.aside(points) - each.mouth.spans.mean())
+            aside = np.abs(each.mouth.aside(points) - each.mouth.middle)
             is_own = aside < each.mouth.width / 2 + mouth.slack
             points = points[~(is_own & (np.abs(points[:, 2] - each.height) <= mouth.slack))]
         if len(points):
@@ -230,7 +233,7 @@ def _of_obstacles(line: PrintedLine, lines: Sequence[PrintedLine], parts: Parts)
 
 def _of_neighbours(first: PrintedLine, second: PrintedLine) -> Iterator[str]:
     other = second.mouth
-    middle = other.at + other.spans.mean() * other.left
+    middle = other.at + other.middle * other.left
     feed = middle - np.outer([0, second.reach], other.direction)
     points = _beside(first, feed[None], -first.mouth.slack)
     if _is_on(first, points).any():

@@ -217,7 +217,7 @@ def _of_rounding(solved: Solved) -> Iterator[str]:
     stack, mesh, power = solved.problem.stack, solved.problem.mesh, solved.flow
     condition, rounding = solved.factors.conditioning
     apparent = float(np.abs(solved.port_voltages) @ np.abs(solved.result.currents))
-    if power.loss < -1e-3 * abs(power.input) - 1e-11 * apparent:
+    if power.loss < -1e-3 * abs(power.input) - 1e-11 * apparent - port_lines.slack(solved):
         yield (
             "the loads give out power, so gain and efficiency may exceed what a passive antenna "
             "has; look for a negative resistance"
@@ -228,6 +228,8 @@ def _of_rounding(solved: Solved) -> Iterator[str]:
             "currents may be wrong; look for wires that almost coincide, or closed loops that are "
             "a tiny part of a wavelength"
         )
+    if mesh.feeds:
+        return
     # About what these currents would radiate in lengths of half a wave, if nothing cancelled.
     lengths = mesh.sizes[mesh.home]
     squares, k0 = np.abs(solved.result.coefficients / mesh.units) ** 2, stack.k0
@@ -237,7 +239,7 @@ def _of_rounding(solved: Solved) -> Iterator[str]:
     noise = float(squares @ rounding) / 2
     if power.input - power.loss < max(1e-3 * usual, 1e-11 * reactive, noise / _BALANCE):
         try:
-            _, passed, found = power_balance(stack, power, port_lines.slack(solved))
+            _, passed, found = power_balance(stack, power, 0)
         except ModelError as error:
             passed, found = False, str(error)
         # A lossy medium takes the rest of the power unseen, so the balance cannot show rounding.

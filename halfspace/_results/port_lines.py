@@ -17,7 +17,7 @@ _UNSETTLED = 0.005
 # Of a coplanar line's current.
 _BRIDGED = 0.15
 # Of the power in a line's stronger wave.
-_SLACK = 0.003
+_SLACK = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +49,9 @@ def slack(solved: Solved) -> float:
     problem, mesh = solved.problem, solved.problem.mesh
     if not mesh.feeds:
         return 0.0
-    # A line that leaks is cut off at its end, which is worth about a wavelength of its leak.
+    # A line that leaks is cut off at its end, which is worth a few wavelengths of its leak.
     gamma, is_leaky = problem.waves.gamma, np.isnan(problem.feeding().gamma)
-    shares = _SLACK + is_leaky * math.tau * np.abs(gamma.real / gamma.imag)
+    shares = _SLACK + is_leaky * 3 * math.tau * np.abs(gamma.real / gamma.imag)
     return float(shares * np.abs(problem.waves.own) @ (_amplitudes(solved) ** 2).max(axis=1)) / 2
 
 
@@ -73,9 +73,9 @@ def doubts(solved: Solved) -> Iterator[str]:
     for feed, doubt, share in zip(mesh.feeds, waves.doubt.real, bridged, strict=True):
         if doubt > _UNSETTLED:
             yield (
-                f"the line of port {feed.line.port} hardly binds its wave, or leaks it into the "
-                f"layers, so its figures and S are unsure by {4 * doubt:.0%} or more; make it "
-                "narrower, or use add_port"
+                f"the line of port {feed.line.port} hardly binds its wave, or loses it to the "
+                f"layers' own, so its figures and S are unsure by at least {4 * doubt:.0%}; make "
+                "the line narrower and its layers thinner, or use add_port"
             )
         if len(feed.line.mouth.spans) == 2 and share > _BRIDGED:
             yield (

@@ -30,7 +30,7 @@ _WIDEST = 40
 # With fewer unknowns, testing a fit takes about as long as a solve.
 _CHEAP = 250
 # A fit that needs more solves gains little from each, and so is held to half the tolerance.
-_SLOW = 10
+_SLOW = 9
 # With a larger basis, a fit must first pass where the last solve was and the next would be.
 _RICH = 100
 # While the fit is poor, it is tested at only so many frequencies.

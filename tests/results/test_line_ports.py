@@ -256,3 +256,20 @@ def test_a_two_ports_match_is_shown_with_the_other_on_z0(tmp_path):
     assert "with the idle port on 50 Ω" in text
     assert hs.plot.swr(sweep).lines[1].get_ydata().max() < 1.1
     assert hs.plot.impedance(sweep).get_title() == "With the idle port shorted"
+
+
+def test_the_field_behind_a_port_is_that_of_the_line_drawn_on_or_warns():
+    short, long = (hs.solve(patch(out, out), board(), 6e9) for out in (4, 30))
+    near, far = np.array([(3.3, -7, -0.4), (3.3, -20, -0.4)]) * MM
+    assert short.near_field(near).e[2] == pytest.approx(long.near_field(near).e[2], rel=0.05)
+    with pytest.warns(hs.ModelWarning, match="beside the feed behind port 0"):
+        short.near_field(far)
+
+
+def test_a_lossy_stub_and_an_uneven_coplanar_line_raise_no_alarm():
+    assert hs.solve(
+        through() + strip(9, 11, 0, 12), board(4.4, 1.6, loss_tangent=0.02), 1e8
+    ).check()
+    uneven = strip(0, 0.1, 0.002, 0.004) + strip(0, 0.1, -0.002, -0.0042)
+    uneven.add_line_port((0, 0))
+    assert not hs.solve(uneven.as_slots(), hs.HalfSpace(11.7), 1e11).warnings

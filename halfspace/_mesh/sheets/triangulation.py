@@ -60,6 +60,10 @@ class Mouth:
     def width(self) -> float:
         return float(np.ptp(self.spans))
 
+    @property
+    def middle(self) -> float:
+        return float(self.spans.min() + self.spans.max()) / 2
+
     def aside(self, points: Floats) -> Floats:
         return (points - self.at) @ self.left
 
