@@ -3,7 +3,8 @@ kernels = {
   'mesh': ['proximity', 'search'],
   'green': ['bessel', 'cells', 'path', 'poles', 'sommerfeld', 'spectrum', 'table'],
   'fill': [
-    'assembly', 'near_segments', 'near_triangles', 'potentials', 'segments', 'term', 'triangles',
+    'assembly', 'coupling', 'near_segments', 'near_triangles', 'potentials', 'segments', 'term',
+    'triangles',
   ],
   'fields': ['far', 'near'],
   'algebra': ['packed'],

@@ -13,6 +13,7 @@ import numpy as _np
 from ._model.antenna import Antenna as _Antenna
 from ._model.antenna import add_sampled as _add_sampled
 from ._model.antenna import parts_of as _parts_of
+from ._model.antenna import with_crossing as _with_crossing
 from ._model.curves import TURN_PER_SAMPLE as _TURN
 from ._support import arguments as _check
 from ._support.errors import ModelError as _ModelError
@@ -185,6 +186,7 @@ def sinuous(
     Each arm is 45° broad, about the curve φ = swing × sin(π ln(r / inner_radius) / ln tau), and
     runs straight inside `inner_radius`. Port 0 spans a neck along x, `feed_length` long, which by
     default is half of `inner_radius`. Port 1, along y, crosses it on a bridge a quarter as high.
+    As slots the two necks cut one another, and each port is shared between its neck's two ends.
     """
     inner = _check.positive(inner_radius, "inner_radius")
     span, swing = _log_ratio(inner, outer_radius), _angle(swing_deg, "swing_deg", 90)
@@ -203,7 +205,7 @@ def sinuous(
     for (y0, z0), (y1, z1) in _pairwise([(-y, 0), (-y, z), (y, z), (y, 0)]):
         antenna.add_sheet([(-x, y0, z0), (x, y0, z0), (x, y1, z1), (-x, y1, z1)], **bridge)
     antenna.add_port((0, 0, z), gap=feed, direction=(0, 1, 0))
-    return antenna
+    return _with_crossing(antenna, 3, 2 * x)
 
 
 def twin_slot(

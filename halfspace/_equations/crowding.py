@@ -92,11 +92,12 @@ def changes(
     known: dict[tuple[object, ...], tuple[complex, complex]] = {}
     for n, face in np.argwhere(close).tolist():
         wire, height = wires[segments.wire[n]], float(heights[n])
-        layer = stack.layer_at(height)
-        if face in (layer - 1, layer):
+        seen, at = stack.seen_from(height), stack.heights[face]
+        layer = seen.layer_at(height)
+        if at in (seen.top(layer), seen.bottom(layer)):
             key = wire.radius, wire.jacket, wire.is_strip, height, face
             if key not in known:
-                known[key] = _at_face(wire, stack, layer, face, abs(height - stack.heights[face]))
+                known[key] = _at_face(wire, seen, layer, seen.heights.index(at), abs(height - at))
             found[:, n] += np.multiply(known[key], level[n])
     return found[0], found[1]
 

@@ -17,13 +17,16 @@ from .._support.arguments import Complexes, Floats, Indices
 from .._support.constants import ETA0
 from .._support.lazy import cached_property
 from . import storage
+from .coupling import Coupler
+from .space import Space
 
 # Pairs of elements in one task: a few milliseconds, so that threads balance and Ctrl-C is prompt.
 _PAIRS_PER_TASK = 50_000
 
 
 class Form:
-    """Z between electric currents and η₀²Y between magnetic ones, on the elements of `groups`.
+    """Z between electric currents, η₀²Y between magnetic ones and −jη₀B between the two,
+    on the elements of `groups`.
 
     With `extracted_only`, just the weighted free-space terms are left, which give Z^ρ.
     """
@@ -39,27 +42,36 @@ class Form:
     ) -> None:
         self._regions, self._groups, self._accuracy = regions, groups, accuracy
         self.threads, self._extracted_only = threads, extracted_only
+        self.coupler = Coupler(regions, groups, accuracy, threads)
         self._ohms = ETA0 / (4 * math.pi * regions.k0)
 
     def symmetric(
-        self, tests: Elements, images: Elements | None = None, *, with_charge: bool = True
+        self, space: Space, images: Space | None = None, *, with_charge: bool = True
     ) -> Complexes:
         """Between a space and itself, or its own image, as `storage` holds it."""
+        tests, images = space.elements, images or space
         matrix = storage.zeros(tests.unknowns)
         terms = Terms(self._regions.k0, self.terms, with_charge=with_charge)
-        work = Fill(tests, images or tests, terms, self._ohms, matrix, symmetric=True)
+        work = Fill(tests, images.elements, terms, self._ohms, matrix, symmetric=True)
         tasks = math.ceil(tests.seats**2 / (2 * _PAIRS_PER_TASK))
         edges = [round(tests.seats * math.sqrt(n / tasks)) for n in range(tasks + 1)]
         self._run(work, edges, self.terms)
         work.fold()
+        for rows, columns, block in self.coupler.blocks(
+            space.nodal * (not self._extracted_only), images.nodal
+        ):
+            matrix[np.maximum.outer(rows, columns), np.minimum.outer(rows, columns)] += block
         return matrix
 
-    def between(self, tests: Elements, sources: Elements, *, with_charge: bool = True) -> Complexes:
+    def between(self, tests: Space, sources: Space, *, with_charge: bool = True) -> Complexes:
         """(test, source)"""
         alike, unlike = self._both_ways
-        block = self._rectangle(tests, sources, alike, with_charge)
+        block = self._rectangle(tests.elements, sources.elements, alike, with_charge)
         if any(unlike):
-            block += self._rectangle(sources, tests, unlike, with_charge).T
+            block += self._rectangle(sources.elements, tests.elements, unlike, with_charge).T
+        for first, second, view in ((tests, sources, block), (sources, tests, block.T)):
+            for rows, columns, more in self.coupler.blocks(first.nodal, second.nodal):
+                view[np.ix_(rows, columns)] += more
         return block
 
     def potentials(

@@ -59,7 +59,7 @@ class LineWaves(NamedTuple):
         amplitudes = self.amplitudes()
         return amplitudes.swapaxes(-1, -2) @ np.moveaxis(of_waves, (0, 1), (-2, -1)) @ amplitudes
 
-    def to_reference(self, shifts: Floats, unit: float) -> Complexes:
+    def to_reference(self, shifts: Floats, unit: Floats) -> Complexes:
         """(..., port, 2, 2): from a terminal's drive and reading to the effort and the flow at the
         reference plane, in SI units. On metal those are the voltage and the current."""
         own, true = self.own / unit**2, self.impedance / unit**2
@@ -209,7 +209,9 @@ def _figures(
     shape = spans.tobytes(), f"{line.mouth.width:.9e}", line.height
     known, key = _known(geometry), (shape, regions.stack, ohms, accuracy.rtol)
     if key not in known:
-        top = geometry.parts.sheets[line.sheet].impedance(geometry.frequency)
+        metal = geometry.parts.plane if line.is_slot else None
+        top = (metal or geometry.parts.sheets[line.sheet]).impedance(geometry.frequency)
+        top = top / 8 if metal else top
         section = periodic.FineLine(line, periodic.film_depth(top, geometry.stack.k0))
         known[key] = section.figures(regions, accuracy, ohms, gamma)
     return known[key]

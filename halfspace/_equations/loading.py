@@ -71,6 +71,16 @@ def _jacket(wire: Wire, omega: float) -> tuple[complex, complex]:
     return empty / jacket_permittivity(wire.jacket, omega / C0), empty
 
 
+def _at_edges(ratio: complex) -> complex:
+    """How much more a plane's impedance lowers the logarithm of a flat slot than that of its tube,
+    whose radius is that many times the plane's depth: ∫ (J₀² − J₀)/(x + ratio) dx."""
+    x, end = np.arange(0.025, 200, 0.05), 200
+    bessel, mean = special.j0(x), 1 / (math.pi * (x + 1))
+    fading = np.exp(-((2 * x / end) ** 4))
+    ripple = 0.05 * ((bessel**2 - bessel - mean) * fading / (x + ratio)).sum()
+    return complex(ripple + cmath.log(ratio + 1e-9) / (math.pi * (ratio + 1e-9 - 1)))
+
+
 class Loading:
     """Between each element's own functions, `_series` is what their currents meet and `_shunt` what
     their charges do. `_own` is the part of both that is the antenna's, and not the medium's.
@@ -78,7 +88,7 @@ class Loading:
     The lumped loads are between means over gaps. All is in the solvers' units.
     """
 
-    def __init__(self, parts: Parts, basis: Basis, frequency: float) -> None:
+    def __init__(self, parts: Parts, basis: Basis, frequency: float, plane_depth: complex) -> None:
         self._basis, mesh = basis, basis.mesh
         self._lumped = lumped(parts, mesh.geometry, frequency)
         self._means = basis.gap_means(mesh.geometry.loads) if parts.loads else None
@@ -99,6 +109,13 @@ class Loading:
             self._joints.append(Entries(joints, joints, values))
         if parts.wires:
             self._of_wires(parts, frequency)
+        if plane_depth and (tubes := np.flatnonzero(mesh.is_magnetic[len(basis.triangles) :])).size:
+            self._spread()
+            radii, which = np.unique(mesh.segments.radius[tubes], return_inverse=True)
+            ohms = np.array([_at_edges(radius / plane_depth) for radius in radii])[which]
+            ohms = ohms * (2j * ETA0 / (math.pi * basis.stack.k0))
+            slopes = basis.sinusoids.overlaps()[1][tubes]
+            self._shunt[len(basis.triangles) + tubes, :2, :2] += ohms[:, None, None] * slopes
 
     def _spread(self) -> None:
         """Make room for loads along the elements, which most models do not have."""

@@ -23,6 +23,7 @@ from .._support.arguments import Complexes, Floats
 from .._support.constants import ETA0
 from .._support.errors import ModelError
 from .form import Form
+from .space import Space
 
 # A sum over cells fades out by this share of their number, or by so many nepers of the wave.
 _FADED, _NEPERS = 0.52, 1.5
@@ -123,11 +124,12 @@ class FineLine:
         _, owners = np.unique(cells.cell * len(strips) + cells.strip, return_inverse=True)
         self._functions = functions_of(cells.weights, owners, 0)
 
-    def _laid_out(self, functions: Functions) -> Elements:
+    def _laid_out(self, functions: Functions) -> Space:
         every = np.arange(len(self._cells.cell))
         lanes = Lanes.of(functions, every, every, np.array([0, len(every)]))
         corners, own = self._cells.corners[lanes.elements].reshape(-1, 9), lanes.functions
-        return Elements(corners, np.empty((0, 9)), lanes.blocks, own.first, own.pieces, own.weights)
+        arrays = lanes.blocks, own.first, own.pieces, own.weights
+        return Space(Elements(corners, np.empty((0, 9)), *arrays), [])
 
     def _blocks(self, form: Form, with_charge: bool) -> Complexes:
         count, members = len(self._strips), self._line.members(self._strips)
@@ -172,7 +174,11 @@ class FineLine:
         shorter = solved(3 * len(of_current) // 4, step)[:2]
         doubt = np.abs(np.divide(shorter, (step, impedance)) - 1).max()
         resistance = ohms.real * squares @ np.abs(shape) ** 2 / length
-        if regions.stack.is_lossless and not ohms.real and is_bound(step / length, regions):
+        if (
+            regions.stack.is_lossless
+            and not (ohms + (regions.stack.plane or 0)).real
+            and is_bound(step / length, regions)
+        ):
             step, impedance = 1j * step.imag, impedance.real
         return Figures(step / length, impedance, resistance, doubt)
 

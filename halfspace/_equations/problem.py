@@ -13,8 +13,10 @@ from .._mesh.symmetry import SYMMETRY_FROM
 from .._model import media
 from .._model.media import Medium
 from .._model.sources import Drive, Sources
+from .._model.stack import Stack
 from .._support import threads
 from .._support.arguments import Complexes
+from .._support.errors import ModelError
 from .._support.lazy import cached_property
 from .._support.libraries import Sparse
 from . import line_ports, space
@@ -29,6 +31,8 @@ from .terminals import Terminals
 _MOST_APART, _MOST_SMALL = 0.25, 2000
 # From this many unknowns, the factors take longer than the fill.
 _FACTORS_FROM = 2000
+# Of a plane with slots: under the first it is as good as perfect, and over the second hardly one.
+_LEAST_OHMS, _MOST_OHMS = 1e-7, 100
 
 
 class Problem:
@@ -37,8 +41,8 @@ class Problem:
     def __init__(self, model: Model, frequency: float) -> None:
         self.model, self.frequency = model, frequency
         self.parts, self.mesh = parts, mesh = model.parts, model.elements
-        self.stack = model.stack(frequency)
-        self.regions = Regions(mesh.geometry.regions, self.stack)
+        stack = model.stack(frequency)
+        self.stack, self.regions = mesh.geometry.stack_at(stack), self._regions_in(stack)
         films = [sheet.impedance(frequency) for sheet in parts.sheets]
         self.basis = Basis(mesh, self.stack, model.settings.guided, films)
         self.known_waves: line_ports.LineWaves | None = None
@@ -52,9 +56,20 @@ class Problem:
         rtol = model.settings.table_rtol
         self.accuracy = Accuracy(rtol, strictness=min(needed / rtol, 1))
 
+    def _regions_in(self, stack: Stack) -> Regions:
+        if self.parts.plane is not None:
+            ohms = self.parts.plane.impedance(self.frequency)
+            if min(ohms.real, ohms.imag) < 0 or abs(ohms) > _MOST_OHMS:
+                raise ModelError(
+                    f"the plane of the slots has {ohms:.3g} Ω a square at {self.frequency:g} Hz; it "
+                    f"must be resistive or inductive, as metal is, and under {_MOST_OHMS} Ω"
+                )
+            stack = stack.with_plane(ohms if abs(ohms) > _LEAST_OHMS else 1j * _LEAST_OHMS)
+        return Regions(self.mesh.geometry.regions, stack)
+
     @cached_property
     def loading(self) -> Loading:
-        return Loading(self.parts, self.basis, self.frequency)
+        return Loading(self.parts, self.basis, self.frequency, self.regions.stack.plane_depth)
 
     @cached_property
     def _networks(self) -> list[Complexes]:
@@ -163,6 +178,6 @@ class Problem:
         """Currents in the model's medium, or the same in another."""
         regions = self.regions
         if medium is not None:
-            regions = Regions(self.mesh.geometry.regions, media.stack_of(medium, self.frequency))
+            regions = self._regions_in(media.stack_of(medium, self.frequency))
         threads = self.model.settings.threads
         return Distribution(self.basis, coefficients, regions, self.frequency, threads)

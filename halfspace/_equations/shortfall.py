@@ -17,6 +17,8 @@ from .._mesh.sheets.functions import details
 from .._support.arguments import Complexes, Floats
 from .._support.lazy import once_for_each
 from .._support.libraries import Sparse, sparse
+from . import space
+from .coupling import Nodal, on_triangles
 from .form import Form
 from .problem import Problem
 
@@ -50,7 +52,7 @@ def _details_of(mesh: Discretisation) -> _Details:
     triangles = mesh.triangles
     currents, pairs = (
         details.currents_of(triangles),
-        triangles.connect(mesh.geometry.stack.conductors),
+        triangles.connect(mesh.geometry.stack.conductors, mesh.is_magnetic[: len(triangles)]),
     )
     weights = pairs.weights * details.senses_of(triangles).ravel()[pairs.pieces]
     eddies = sparse.csr_array(
@@ -79,6 +81,8 @@ def shortfall(problem: Problem, form: Form, cases: Complexes, drives: Complexes)
         field[chosen] += impressed
     residual = np.stack([_tested(each, field) for each in shapes.currents[1:]], axis=2)
     residual[:, :, 0] -= form.scale * potentials[..., 3]
+    if mesh.is_mixed:
+        residual -= _coupled(problem, form, cases)
     residual[mesh.drawn :] = 0
     system = _System(shapes, images, couples, form.scale, films)
     residual = system.gathered(residual)
@@ -87,6 +91,30 @@ def shortfall(problem: Problem, form: Form, cases: Complexes, drives: Complexes)
     more += _on_nodes(shapes.currents.eddies, answer[:, :, 1])
     loss = ((2 * currents + more).conj() * more / thirds).real.sum(axis=(2, 3))
     return Shortfall(residual, answer, loss * films.real[:, None] / 2)
+
+
+def _coupled(problem: Problem, form: Form, cases: Complexes) -> Complexes:
+    """What the currents of the other kind give, in the residual's shape."""
+    mesh, currents = problem.mesh, _details_of(problem.mesh).currents
+    moments = on_triangles(np.concatenate(currents[1:], axis=1), np.eye(6, 3))
+    tests = []
+    for number, group in enumerate(mesh.groups):
+        if len(own := group.elements[group.elements < mesh.drawn]):
+            rows = (6 * own[:, None] + np.arange(6)).ravel()
+            alone = sparse.eye_array(len(rows), format="csr")
+            tests.append(Nodal(number, mesh.triangles.corners[own], moments[own], rows, alone))
+    # Each case is taken as two functions, its real part and its imaginary part.
+    parts, sources = np.concatenate([cases.real, cases.imag]), []
+    for each in space.whole(problem.basis).nodal:
+        sums = sparse.csr_array(parts[:, each.rows] @ each.sums)
+        sources.append(each._replace(rows=np.arange(len(parts)), sums=sums))
+    found = np.zeros((6 * len(moments), len(parts)), complex)
+    for rows, _, block in form.coupler.blocks(tests, sources):
+        found[rows] += block
+    for _, rows, block in form.coupler.blocks(sources, tests):
+        found[rows] += block.T
+    both = found[:, : len(cases)] + 1j * found[:, len(cases) :]
+    return np.moveaxis(both.reshape(-1, 2, 3, len(cases)), 3, 1)
 
 
 def _on_nodes(functions: Floats, amounts: Complexes) -> Complexes:
@@ -103,12 +131,20 @@ def _in_gaps(
 ) -> Iterator[tuple[np.ndarray, Complexes]]:
     """Each band's triangles, and the linear part of its field at their nodes."""
     mesh, geometry = problem.mesh, problem.mesh.geometry
-    volts = np.hstack([drives * mesh.units[0].conjugate(), -problem.loading.drops(cases)])
+    volts = np.hstack(
+        [drives * problem.terminals.kinds.units.conj(), -problem.loading.drops(cases)]
+    )
     for gap, across in zip([*geometry.terminals, *geometry.loads], volts.T, strict=True):
-        if isinstance(gap, SheetGap) and across.any():
+        for number in gap.bands if isinstance(gap, SheetGap) and across.any() else ():
             assert mesh.triangulation is not None
-            band = mesh.triangulation.bands[gap.band]
-            shares = 3 * band.areas / (mesh.triangles.areas[band.triangles] * band.width)
+            assert isinstance(gap, SheetGap)
+            band = mesh.triangulation.bands[number]
+            shares = (
+                3
+                / len(gap.bands)
+                * band.areas
+                / (mesh.triangles.areas[band.triangles] * band.width)
+            )
             nodes = details.at_nodes(mesh.triangles, band.triangles, band.centroids)
             field = np.einsum("t,ta,c,x->tcax", shares, nodes, across, band.direction)
             yield band.triangles, field

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._mesh.basis import Basis
 from .._mesh.discretisation import Discretisation
+from .._mesh.regions import Current
 from .._model.parts import Parts
 from .._support.arguments import Complexes
 from .line_ports import LineWaves, shifts_of
@@ -33,9 +34,10 @@ class Kinds:
 
     def __init__(self, mesh: Discretisation, parts: Parts) -> None:
         self.is_parallel = mesh.geometry.are_parallel(mesh.geometry.terminals)
+        self.units = np.where(self.is_parallel, Current.MAGNETIC.value, Current.ELECTRIC.value)
         self.lines = [feed.line.port for feed in mesh.feeds]
         self.are_plain = not (self.lines or self.is_parallel.any())
-        self._shifts, self._unit = shifts_of(parts, mesh), abs(mesh.geometry.current.value)
+        self._shifts, self._unit = shifts_of(parts, mesh), np.abs(self.units[self.lines])
 
     def mix(self, waves: LineWaves | None) -> Complexes:
         """(..., terminal, voltage or current, drive or reading)"""

@@ -26,6 +26,8 @@ def overlaps(basis: Basis, wave: Wave, cos: Floats, sin: Floats, centre: Floats)
     vectors = k0 * np.stack([wave.kappa * cos, wave.kappa * sin, wave.q], axis=1)
     for n, (feed, gamma) in enumerate(zip(feeds, gammas, strict=True)):
         mouth = feed.line.mouth
+        if feed.line.is_slot == (wave.scale is None):
+            continue
         if np.isnan(gamma) or wave.stack.layer_at(feed.line.height) != wave.layer:
             continue
         (x, y, _), aside = mouth.direction, (vectors @ mouth.left)[:, None]

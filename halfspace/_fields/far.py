@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -175,7 +176,8 @@ class Radiator:
             size *= max(1 / widest, 1)
         ring = self._ring(reach, self.busy_radius, 4)
         mean = self._mean_square(ring, lambda polar: math.pi - polar if below else polar)
-        ridges = self._regions.ridges(below) if self._regions.have_layers else None
+        is_rough = self._regions.have_layers or stack.plane
+        ridges = self._regions.ridges(below) if is_rough else None
         total = integral_over_polar_angle(mean, stretches, size, vertical, ridges)
         return total * math.pi * index / ETA0
 
@@ -195,11 +197,16 @@ class Radiator:
     def guided_power(self) -> float:
         """The watts in surface waves: each pole gives k₀²η₀/8 times its mean square overlap."""
         total = 0.0
-        for view in self._regions.views:
-            for mode in view.guided_waves():
-                ring = self._ring(float(mode[0].kappa[0]), self.busy_radius, 4)
+        for _, same in groupby(self._regions.views, lambda view: view.region):
+            views = list(same)
+            for modes in zip(*(view.guided_waves() for view in views), strict=True):
+                ring = self._ring(float(modes[0][0].kappa[0]), self.busy_radius, 4)
                 every = np.arange(len(ring))
-                overlaps = self._overlaps(view, [w.repeated(0 * every, every) for w in mode], ring)
+                overlaps = sum(
+                    self._overlaps(view, [w.repeated(0 * every, every) for w in mode], ring)
+                    * (view.radiation / abs(view.radiation))
+                    for view, mode in zip(views, modes, strict=True)
+                )
                 total += float((np.abs(overlaps) ** 2).sum(axis=0).mean())
         return total * self._k0**2 * ETA0 / 8
 

@@ -61,7 +61,7 @@ def _sums(
     stack = view.surroundings.stack
     fields = np.zeros((len(points), 6), complex)
     inside = np.zeros(len(points), bool)
-    for group in (group for group in basis.mesh.groups if group.current is view.current):
+    for group in (group for group in basis.mesh.groups if view.sees(group)):
         add, arrays = _sources(basis, coefficients, group.elements)
         has_tables = stack.interfaces or stack.has_layers
         level_elements = len(group.elements) if group.bounds.is_level and has_tables else 0

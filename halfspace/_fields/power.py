@@ -23,7 +23,7 @@ class Flow:
         self._currents, self.input, self.loss = currents, accepted, loss
         self._stack = stack = currents.regions.stack
         # Whether there is anywhere for power to go but the two outer media.
-        self._traps = currents.regions.have_layers or bool(stack.eps[0].imag)
+        self._traps = currents.regions.have_layers or bool(stack.eps[0].imag or stack.plane)
 
     @property
     def shares(self) -> tuple[str, ...]:
@@ -52,13 +52,25 @@ class Flow:
     @cached_property
     def guided(self) -> float:
         guides = self._traps and self._stack.is_lossless
+        if guides and self._stack.plane:
+            return 0.0 if self._stack.plane.real else self._rest
         return self._currents.radiator.guided_power() if guides else 0.0
+
+    @property
+    def _rest(self) -> float:
+        return max(self.input - self.loss - self.air - self.dielectric, 0.0)
+
+    @property
+    def dissipated(self) -> float:
+        """`loss`, and what a resistive plane takes if no material could have."""
+        is_taken = self._stack.is_lossless and (self._stack.plane or 0).real
+        return self.loss + (self._rest if is_taken else 0)
 
     @property
     def absorbed(self) -> float:
         if self._stack.is_lossless or not self._traps:
             return 0.0
-        return max(self.input - self.loss - self.air - self.dielectric, 0.0)
+        return self._rest
 
     @property
     def efficiency(self) -> float:
@@ -103,7 +115,7 @@ class Power:
         return f"Power({', '.join(f'{name}={getattr(self, name):.4g}' for name in names)})"
 
     input: Shown[float] = Shown("_flow.input")
-    loss: Shown[float] = Shown("_flow.loss")
+    loss: Shown[float] = Shown("_flow.dissipated")
     air: Shown[float] = Shown("_flow.air", "Radiated upward, integrated from the far field.")
     dielectric: Shown[float] = Shown(
         "_flow.dielectric",

@@ -12,6 +12,8 @@ from .uniform import Uniform
 
 
 def surroundings_of(stack: Stack, magnetic: bool = False) -> Surroundings:
+    if stack.plane_depth:
+        return Layered(stack, magnetic)
     if len(stack.materials) == 1 and not stack.has_layers:
         return Uniform(stack, magnetic)
     if stack.heights == (0,) and stack.eps[0] == 1 and not magnetic:

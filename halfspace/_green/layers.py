@@ -9,13 +9,14 @@ import numpy as np
 from .._kernels.green.spectrum import Family, Integrand
 from .._kernels.green.table import Table
 from .._mesh.groups import Bounds
-from .._model.stack import Stack
+from .._model.stack import CONDUCTOR, Stack
 from . import routes
 from .guided_waves import require_off_cut_off
 from .routes import Bundle
 from .surroundings import FIELD_RTOL, Integral, Surroundings
 from .terms import (
     Accuracy,
+    FaceField,
     Image,
     Scales,
     Spherical,
@@ -43,7 +44,9 @@ _MOST_ECHOES = 14
 class Layered(Surroundings):
     def __init__(self, stack: Stack, magnetic: bool = False) -> None:
         super().__init__(stack, magnetic)
-        require_off_cut_off(stack)
+        self._depth = stack.plane_depth
+        if not stack.plane_depth:
+            require_off_cut_off(stack)
 
     def closed_forms(self, layer: int) -> list[tuple[Spherical, Image]]:
         own = self.stack.eps[layer]
@@ -65,9 +68,11 @@ class Layered(Surroundings):
     def _integrand(
         self, family: Family, layers: tuple[int, int], bundle: Bundle, k0: float
     ) -> Integrand:
+        whole = self.stack.whole
         return Integrand.in_layers(
             k0, self.stack.heights, self.stack.eps, family, observer=layers[0],
             source=layers[1], routes=bundle.routes, magnetic=self.magnetic,
+            depth=self._depth, whole=(whole.heights, whole.eps) if whole else None,
         )  # fmt: skip
 
     def _scales(self, layers: tuple[int, int]) -> Scales:
@@ -184,6 +189,7 @@ class Layered(Surroundings):
         lossiest = max(-eps.imag for eps in stack.eps) if tests.widest or sources.widest else 0
         skin = (2 / lossiest) ** 0.5 / self.k0 if lossiest else math.inf
         nearest = min([2 * thinnest, *delays, skin / 4 if skin < reach else math.inf])
+        nearest = min(nearest, abs(self._depth) / 8 or math.inf)
         depths = [0.0]
         if nearest < reach and shortest < reach:
             nearest = max(nearest, reach / 2 ** (_MOST_ECHOES - 2))
@@ -219,11 +225,67 @@ class Layered(Surroundings):
             if depth == 0 or (depth < reach and max(abs(charge), abs(horizontal)) > 1e-5)
         ]
 
+    @property
+    def _side(self) -> int:
+        """Of a conductor in z = 0, that these layers are on."""
+        return 1 if self.stack.heights[-1] == 0 and self.stack.eps[-1] == CONDUCTOR else -1
+
+    def on_plane(self, slots: Bounds, metal: Bounds, accuracy: Accuracy) -> FaceField:
+        """The magnetic field of metal on the face of that conductor."""
+        stack, side = self.stack, self._side
+        face = len(stack.eps) - 2 if side > 0 else 1
+        layers = face, routes.shared_layer(stack, self.layer_of(metal.heights), metal.heights, face)
+        if layers[0] == layers[1]:
+            bundle = routes.from_level(stack, face, 0, side, is_source=False)
+        else:
+            bundle = routes.across(stack, *layers)
+        corners = box((0, distances(slots, metal)[1]), bundle.travel, (0, 0), metal.heights)
+        families = Family.VERTICAL_SLOPES, Family.RADIAL_SLOPES, Family.CROSS_RADIAL_SLOPES
+        is_plain = len(stack.materials) == 1 and not self._depth
+        tables = tuple(
+            Table(
+                self._integrand(family, layers, bundle, self.k0),
+                accuracy.rtol,
+                *corners,
+                wanted=wanted,
+            )
+            if wanted
+            else None
+            for family, wanted in zip(
+                families, (1, 3 * metal.has_vertical, not is_plain), strict=True
+            )
+        )
+        term = Term(Image(), Weights(0, 0, 0), self._scales(layers), (), tables, bundle.travel)
+        # As in `_images`, for the middle of the metal.
+        at, height = (np.add(*corners)[1:] / 2).tolist(), abs(sum(metal.heights)) / 2
+        reach = _ECHO_SIDES * max(slots.widest, metal.widest, _ECHO_RADII * slots.thickest)
+        thinnest = min(stack.top(n) - stack.bottom(n) for n in range(len(stack.eps)))
+        nearest = max(min(thinnest, abs(self._depth) or math.inf), height / 8, reach / 3**6)
+        count = math.ceil(math.log(reach / nearest, 3)) + 1 if max(nearest, height) < reach else 0
+        depths = np.append(0, nearest * 3.0 ** np.arange(count))
+        rates = np.geomspace(0.3 / (depths[-1] + height), 4 / min(height, nearest), 48)
+        slow = 1e-4 * rates[0] / max(map(abs, (stack.whole or stack).eps)) ** 0.5
+        slopes, plain, cross = (
+            self._integrand(family, layers, bundle, slow).spectrum(rates, *at)
+            for family in (Family.VERTICAL_SLOPES, Family.POTENTIALS, Family.CROSS)
+        )
+        values = np.c_[
+            slopes[0], plain[2] * rates * metal.has_vertical, cross[0] * rates * (not is_plain)
+        ]
+        design = np.vstack(
+            [np.exp(-np.outer(rates, depths + height)), 1e-3 * np.eye(count + 1)[1:]]
+        )
+        weights = np.linalg.lstsq(design, np.vstack([values, np.zeros((count, 3))]), rcond=None)[0]
+        return FaceField(term, depths, np.ascontiguousarray(weights))
+
     def field_terms(self, points: Bounds, sources: Bounds) -> list[Term]:
         layer, source_layer = self.layer_of(points.heights), self.layer_of(sources.heights)
         layers = layer, routes.shared_layer(self.stack, source_layer, sources.heights, layer)
         bundles, terms = self._bundles(layers), []
-        if layers[0] == layers[1]:
+        if layers[0] == layers[1] and self.stack.whole:
+            # The plane's impedance changes the direct wave too.
+            bundles = [routes.from_level(self.stack, layer, 0, self._side, is_source=True)]
+        elif layers[0] == layers[1]:
             terms.append(wave_term(*self.closed_forms(layer)[0][0], Image(), True))
             if points.is_level and sources.is_level:
                 heights = points.low[2], sources.low[2]

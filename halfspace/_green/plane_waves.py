@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._model.stack import CONDUCTOR, TRANSPARENT_LOSS_TANGENT, Stack
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats, Indices
+from .._support.constants import ETA0
 from .._support.errors import ModelError
 
 
@@ -127,11 +128,18 @@ def _from_side(stack: Stack, below: bool, theta: Floats, heights: Floats) -> Ite
         own = np.array([q[n - 1], q[n - 1] * eps[n]])
         other = np.array([q[n], q[n] * eps[n - 1]])
         back = reflected[-1] * across[n] ** 2
-        denominator = own + other + (own - other) * back
-        reflected.append((own - other + (own + other) * back) / denominator)
+        drawn = 0 * back
+        if stack.plane and faces[n - 1] == 0:
+            drawn = (
+                np.array([1 + back[0], own[1] * q[n] / eps[n] * (1 - back[1])]) * ETA0 / stack.plane
+            )
+        denominator = own + other + (own - other) * back + drawn
+        reflected.append((own - other + (own + other) * back + drawn * [[-1], [1]]) / denominator)
         passed.append(2 * own / denominator)
     wave = partial(Wave, seen, fade=fade)
     amplitude = np.array([[1], [outer**0.5]]) * np.exp(1j * stack.k0 * q[0] * way * origin)
+    if stack.whole:
+        amplitude = amplitude * _shunted(stack.whole, kappa)
     every, layers = np.arange(len(theta)), set(stack.layers_at(heights).tolist())
     for n, layer in enumerate(order):
         if layer in layers:
@@ -142,3 +150,24 @@ def _from_side(stack: Stack, below: bool, theta: Floats, heights: Floats) -> Ite
             if layer in layers:
                 yield wave(layer, every, kappa, -way * travel[n], origin, *back, is_outermost=not n)
             amplitude = amplitude * passed[-1 - n] if n < len(passed) else amplitude
+
+
+def _shunted(stack: Stack, kappa: Floats) -> Complexes:
+    """1/(1 + Z Y) for each polarisation, with the plane's Z and the Y of both its sides."""
+    total = np.zeros((2, len(kappa)), complex)
+    for side, way in ((stack.beside_plane(below=False), 1), (stack.beside_plane(below=True), -1)):
+        admittance = None
+        for n in range(len(side.eps))[::way][:-1]:
+            if (eps := side.eps[n]) == CONDUCTOR:
+                admittance = np.full_like(total, 1e100)
+                continue
+            q = np.sqrt(eps - kappa**2 - 1e-15j)
+            own = np.array([q, eps / q])
+            if admittance is None:
+                admittance = own
+            else:
+                back = (own - admittance) / (own + admittance)
+                back = back * np.exp(-2j * side.k0 * q * (side.top(n) - side.bottom(n)))
+                admittance = own * (1 - back) / (1 + back + 1e-300)
+        total += 0 if admittance is None else admittance
+    return 1 / (1 + total * ((stack.plane or 0) / ETA0))

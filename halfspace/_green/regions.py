@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +15,10 @@ from .._support.constants import ETA0
 from .._support.lazy import cached_property
 from . import guided_waves, plane_waves
 from .kinds import surroundings_of
+from .layers import Layered
 from .plane_waves import Wave
 from .surroundings import Surroundings
-from .terms import Accuracy, Image, Scales, Spherical, Term, Weights
+from .terms import Accuracy, FaceField, Image, Scales, Spherical, Term, Weights
 
 
 class Ridge(NamedTuple):
@@ -46,6 +47,11 @@ class View:
         turn = 1j if self.current is Current.MAGNETIC else -1j
         return turn * self.surroundings.k0 * ETA0 / (4 * math.pi)
 
+    def sees(self, group: Group) -> bool:
+        middle = np.array(sum(group.bounds.heights))
+        is_here = self.current is Current.MAGNETIC or self.region.holds(middle)
+        return self.current is group.current and bool(is_here)
+
     def plane_waves(self, theta: Floats, heights: Floats) -> Iterator[Wave]:
         """What the current at those heights couples to, for waves of 1 V/m from each θ."""
         return map(self.coupled, plane_waves.arriving(self.surroundings.stack, theta, heights))
@@ -73,21 +79,24 @@ class Regions:
             for region in regions
             for current, sign in region.currents
         ]
+        # Those that guide waves. A plane's impedance hardly changes which.
+        sides = [region.stack(stack) for region in regions if region.side or stack.plane is None]
+        self.stacks = [replace(each, whole=None) for each in sides]
 
     @property
     def have_layers(self) -> bool:
         """Whether any can guide a wave."""
-        return any(view.surroundings.stack.has_layers for view in self.views)
+        return any(stack.has_layers for stack in self.stacks)
 
     @property
     def span_the_sky(self) -> bool:
         """Whether one reaches both up and down without end."""
-        return any(not view.region.side for view in self.views)
+        return len(self.stacks) == 1
 
     @cached_property
     def far_reaching(self) -> Floats:
         """The wavenumbers of the waves that go far along the layers."""
-        stacks = [view.surroundings.stack for view in self.views]
+        stacks = self.stacks
         outer = [
             each.eps[-side].real for each in stacks for side in (False, True) if each.is_open(side)
         ]
@@ -106,18 +115,24 @@ class Regions:
                 leak.width / math.sqrt(square - leak.kappa**2),
                 leak.is_sealed,
             )
-            for view in self.views
-            if view.surroundings.stack.is_open(below)
-            for leak in guided_waves.leaks(view.surroundings.stack)
+            for stack in self.stacks
+            if stack.is_open(below)
+            for leak in guided_waves.leaks(stack)
             if leak.kappa**2 < square
         ]
+
+    def on_plane(self, slots: Group, metal: Group, accuracy: Accuracy) -> tuple[int, FaceField]:
+        """The sign with which the metal's side sees the slots, and its field on them."""
+        is_below = sum(metal.bounds.heights) < 0
+        side = Layered(self.stack.beside_plane(is_below))
+        return -1 if is_below else 1, side.on_plane(slots.bounds, metal.bounds, accuracy)
 
     def terms(self, tests: Group, sources: Group, accuracy: Accuracy) -> list[Term]:
         """The kernels between two groups, summed over the regions that both face."""
         each = [
             view.surroundings.terms(tests.bounds, sources.bounds, accuracy)
             for view in self.views
-            if view.current is tests.current is sources.current
+            if view.sees(tests) and view.sees(sources)
         ]
         return each[0] if len(each) == 1 else _sharing_quadrature(each)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from .._kernels.green.cells import Failure
 from .._kernels.green.table import Table
 from .._mesh.groups import Bounds
+from .._support.arguments import Complexes, Floats
 from .._support.errors import ToleranceError
 
 Range = tuple[float, float]
@@ -69,6 +70,14 @@ class Term(NamedTuple):
     has_vertical: bool = False
     # The sum of the terms after it, for elements that are well apart.
     is_shortcut: bool = False
+
+
+class FaceField(NamedTuple):
+    """As _kernels/fill/coupling.pyx takes it."""
+
+    term: Term
+    depths: Floats
+    weights: Complexes
 
 
 @dataclass(frozen=True)

@@ -113,7 +113,9 @@ class Basis:
         means: list[Floats] = [np.empty(0)]
         for gap in gaps:
             if isinstance(gap, SheetGap):
-                where, values = self.triangles.band_means(gap.band)
+                each = zip(*map(self.triangles.band_means, gap.bands), strict=True)
+                where, values = map(np.concatenate, each)
+                values = values / len(gap.bands)
             elif isinstance(gap, PrintedLine):
                 feed = next(each for each in self.mesh.feeds if each.line.port == gap.port)
                 where, values = feed.own.pieces[:1], 1 / feed.own.weights[:1]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._kernels.mesh.search import curve_keys
+from .._model.sheets import is_slot
 from .._support import memory
 from .._support.arguments import Complexes, Floats, Indices
 from .._support.errors import ModelError
@@ -71,18 +72,25 @@ class Discretisation:
         )
         self.elements = len(triangles) + len(segments)
         ends = np.stack([segments.start, segments.stop], axis=1)
-        self.groups = []
+        parts = geometry.parts
+        kinds = [*map(is_slot, parts.sheets), *(wire.is_slot for wire in parts.wires)]
+        # For each element.
+        self.is_magnetic: np.ndarray = np.array(kinds)[self.conductors]
+        self.groups: list[Group] = []
         for members in grouped(triangles.corners[..., 2], geometry.stack):
             # Eight triangles share their quadrature best if they are neighbours.
             members = members[curve_keys(triangles.centres[members]).argsort(kind="stable")]
-            bounds = Bounds.of_elements(triangles.corners[members], None)
-            self.groups.append(Group(members, bounds, geometry.current))
+            self._add_group(members, Bounds.of_elements(triangles.corners[members], None))
         for members in grouped(ends[..., 2], geometry.stack):
             bounds = Bounds.of_elements(ends[members], segments.radius[members])
-            self.groups.append(Group(members + len(triangles), bounds, geometry.current))
+            self._add_group(members + len(triangles), bounds)
         self._connect()
         # Those of the mesh that this one was refined from, at the very first.
         self.first_unknowns = self.unknowns
+
+    def _add_group(self, elements: Indices, bounds: Bounds) -> None:
+        current = Current.MAGNETIC if self.is_magnetic[elements[0]] else Current.ELECTRIC
+        self.groups.append(Group(elements, bounds, current))
 
     @staticmethod
     def of(geometry: Geometry, refine: float | None) -> "Discretisation":
@@ -138,7 +146,7 @@ class Discretisation:
         # The two unknowns of each feed.
         self.of_feeds: Indices = np.empty((0, 2), np.intp)
         if count:
-            parts = [self.triangles.connect(conductors)]
+            parts = [self.triangles.connect(conductors, self.is_magnetic[:count])]
             excess = [0.0] * len(parts[0])
             for joint, half in joints.items():
                 pieces, weights, inductance = self.triangles.outflow(joint)
@@ -203,12 +211,9 @@ class Discretisation:
         return owners[a], owners[b], 3 * pieces[a] + pieces[b] % 3, weights[a] * weights[b]
 
     @cached_property
-    def is_magnetic(self) -> np.ndarray:
-        """For each element."""
-        marks = np.zeros(self.elements, bool)
-        for group in self.groups:
-            marks[group.elements] = group.current is Current.MAGNETIC
-        return marks
+    def is_mixed(self) -> bool:
+        """Whether it has both kinds of current."""
+        return len({group.current for group in self.groups}) > 1
 
     @cached_property
     def home(self) -> Indices:

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._model.media import Medium, densest_stack
-from .._model.parts import Gap, LineEnd, Node, Parts
-from .._model.sheets import Sheet
+from .._model.parts import Crossing, Gap, LineEnd, Node, Parts, is_across_slot
+from .._model.sheets import Sheet, is_slot
 from .._model.stack import CONDUCTOR, Stack
 from .._support import arguments as check
 from .._support.arguments import Floats
 from .._support.errors import ModelError
-from . import lines
+from . import lines, openings
 from .lines import PrintedLine
-from .regions import AROUND_METAL, BESIDE_SLOTS, Current, Region
+from .regions import regions_of
 from .wires import neighbours, validity
 from .wires.gaps import PlacedGap, WireGaps, lossy_surfaces
 from .wires.topology import Topology
@@ -30,10 +30,11 @@ _SMALL_PATCH = 1.537
 
 @dataclass(frozen=True)
 class SheetGap:
-    """A gap on a sheet, by its number among the triangulation's bands."""
+    """A gap on a sheet, by its numbers among the triangulation's bands, which share it."""
 
     name: str
-    band: int
+    bands: tuple[int, ...]
+    is_slot: bool
 
 
 Terminal = PlacedGap | SheetGap | Node | PrintedLine
@@ -42,7 +43,7 @@ Terminal = PlacedGap | SheetGap | Node | PrintedLine
 class Geometry:
     """`terminals` are the ports, and then the other gaps that networks end on.
 
-    The wires and sheets carry the kind of `current` that faces the `regions`. `stack` is the medium
+    The wires and sheets carry currents that face the `regions`. `stack` is the medium
     with its shortest waves at the `rising` frequencies, of which `frequency` is the highest.
     """
 
@@ -50,14 +51,13 @@ class Geometry:
         if not parts.wires and not parts.sheets:
             raise ModelError("the antenna has no wires or sheets; add one with add_wire")
         self.parts, self.medium, self.frequency = parts, medium, float(rising[-1])
-        self.stack = stack = densest_stack(medium, rising)
-        self.regions: tuple[Region, ...] = AROUND_METAL
-        self.current = Current.ELECTRIC
+        stack, self.regions, self.warnings = densest_stack(medium, rising), regions_of(parts), []
         if parts.slots:
             _require_room_for_slots(stack)
-            self.regions, self.current = BESIDE_SLOTS, Current.MAGNETIC
-        self.topology = Topology(parts.wires, stack, parts.slots)
-        self.warnings = [*self.topology.warnings, *neighbours.crowded(self.topology)]
+        if parts.slots and parts.has_metal:
+            stack, self.warnings = stack.with_plane(), openings.doubts(parts)
+        self.stack, self.topology = stack, Topology(parts.wires, stack)
+        self.warnings += [*self.topology.warnings, *neighbours.crowded(self.topology)]
         self._bands: dict[Gap, SheetGap] = {}
         self.arrangement = self._arrange_sheets()
         self.lines = self._find_lines(float(rising[-1] / rising[0]))
@@ -73,8 +73,19 @@ class Geometry:
 
     def are_parallel(self, gaps: Sequence[Terminal]) -> np.ndarray:
         """Which gaps are across a magnetic current, where one on metal is in series with it."""
-        is_magnetic = self.current is Current.MAGNETIC
-        return np.array([is_magnetic and not isinstance(gap, Node) for gap in gaps], bool)
+        wires = self.parts.wires
+        return np.array(
+            [
+                not isinstance(gap, Node)
+                and (wires[gap.wire] if isinstance(gap, PlacedGap) else gap).is_slot
+                for gap in gaps
+            ],
+            bool,
+        )
+
+    def stack_at(self, stack: Stack) -> Stack:
+        """The medium at another frequency, as the elements see it."""
+        return stack if self.stack.plane is None else stack.with_plane()
 
     def _arrange_sheets(self) -> "Arrangement | None":
         parts = self.parts
@@ -82,6 +93,7 @@ class Geometry:
         named += [(load.gap, f"load {n}") for n, load in enumerate(parts.loads)]
         for n, network in enumerate(parts.networks):
             named += [(e, f"an end of network {n}") for e in network.ends if isinstance(e, Gap)]
+        gaps: list[tuple[Gap, str]] = []
         for gap, name in named:
             if isinstance(gap, LineEnd):
                 if name.startswith("load"):
@@ -94,7 +106,11 @@ class Geometry:
                         f"{name} has direction=, which is for a gap on a sheet; a gap on a wire "
                         "runs along it, so remove that"
                     )
-                self._bands.setdefault(gap, SheetGap(name, len(self._bands)))
+                if gap not in self._bands:
+                    each = gap.halves() if isinstance(gap, Crossing) and gap.is_split else [gap]
+                    numbers = tuple(range(len(gaps), len(gaps) + len(each)))
+                    self._bands[gap] = SheetGap(name, numbers, is_across_slot(gap, parts))
+                    gaps += [(half, name) for half in each]
         if not parts.sheets:
             return None
         for sheet in parts.sheets:
@@ -104,7 +120,6 @@ class Geometry:
         small = _SMALL_PATCH / (self.stack.k0 * max(map(abs, self.stack.materials)) ** 0.5)
         if self.stack.eps[0] == 1 and min(s.vertices[:, 2].min() for s in parts.sheets) > 0:
             small = _SMALL_PATCH / self.stack.k0
-        gaps = [(gap, placed.name) for gap, placed in self._bands.items()]
         arrangement = Arrangement(parts, gaps, self.stack.heights, self.stack.conductors, small)
         self.warnings += [*arrangement.warnings, *_standing_on_soil(parts, self.stack)]
         for number, joint in enumerate(arrangement.joints):
@@ -121,7 +136,9 @@ class Geometry:
             at = sheets.exact(sheets.drawn.vertices[sheets.drawn.sides[side, :1]])[0]
             placed = replace(mouth, at=at - mouth.aside(at - sheets.origin) * mouth.left)
             sheet = int(sheets.drawn.sheet[side // 3])
-            found.append(lines.line_of(n, placed, sheet, parts.slots, self.stack, band))
+            found.append(
+                lines.line_of(n, placed, sheet, is_slot(parts.sheets[sheet]), self.stack, band)
+            )
         self.warnings += lines.doubts(found, parts)
         return lines.in_step(found)
 

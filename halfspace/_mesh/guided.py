@@ -18,6 +18,7 @@ def effective_permittivity(
 ) -> complex:
     """What a thin horizontal wire's own wave sees: the mean of both media in an interface, and its
     own medium once it is a radian or so clear of any other."""
+    stack = stack.seen_from(height)
     layer = stack.layer_at(height)
     own = stack.eps[layer] or 1
     interfaces = stack.interfaces
@@ -74,6 +75,7 @@ def cell_size(stack: Stack, height: float, radius: float, jacket: Jacket | None 
 
 def sheet_cell(stack: Stack, height: float, adapts: bool) -> float:
     """A sheet's wave is taken to be that of a strip about a cell wide."""
+    stack = stack.seen_from(height)
     # But the field of a sheet beside a good conductor stays in the gap between them.
     widest = [
         gap / 2

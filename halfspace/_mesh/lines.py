@@ -8,12 +8,12 @@ from itertools import combinations
 import numpy as np
 
 from .._model.parts import Parts
-from .._model.sheets import Sheet
 from .._model.stack import CONDUCTOR, Stack
 from .._support import arguments as check
 from .._support.arguments import Floats
 from .._support.constants import ETA0
 from .._support.errors import ModelError
+from .openings import edges_of
 from .sheets.triangulation import Mouth
 
 # From this loss tangent, a layer serves as a return conductor.
@@ -109,6 +109,7 @@ def line_of(
 ) -> PrintedLine:
     """`band` is the highest frequency over the lowest."""
     z, floor, roof = float(mouth.at[2]), -math.inf, math.inf
+    stack = stack.seen_from(z)
     for n, eps in enumerate(() if slots else stack.eps):
         if eps == CONDUCTOR or -eps.imag > _METALLIC * eps.real:
             floor = max(floor, stack.top(n)) if stack.top(n) < z else floor
@@ -168,20 +169,6 @@ def _of_width(line: PrintedLine) -> Iterator[str]:
         )
 
 
-def _outlines(parts: Parts) -> Iterator[tuple[str, Floats]]:
-    """The name of each shape, and its edges as (edge, end, axis)."""
-    for wire in parts.wires:
-        points = np.array(wire.points)
-        yield wire.name, np.stack([points[:-1], points[1:]], axis=1)
-    for sheet in parts.sheets:
-        yield sheet.name, _edges(sheet)
-
-
-def _edges(sheet: Sheet) -> Floats:
-    rings = sheet.outline[None] if sheet.outline is not None else sheet.vertices[sheet.triangles]
-    return np.stack([rings, np.roll(rings, 1, axis=1)], axis=2).reshape(-1, 2, 3)
-
-
 def _beside(line: PrintedLine, edges: Floats, start: float) -> Floats:
     """Points of the edges that are level with the feed, each as near to it as its edge comes."""
     mouth = line.mouth
@@ -206,7 +193,12 @@ def _is_on(line: PrintedLine, points: Floats) -> np.ndarray:
 
 def _of_obstacles(line: PrintedLine, lines: Sequence[PrintedLine], parts: Parts) -> Iterator[str]:
     mouth, worst = line.mouth, (0.0, "", line.mouth.at)
-    for name, edges in _outlines(parts):
+    for name, is_slot, edges in edges_of(parts):
+        if parts.slots and not is_slot and (edges[..., 2] * line.height).min() < 0:
+            continue
+        if is_slot and not line.is_slot:
+            # A strip's return current flows in the plane under it.
+            edges = edges + np.array([0, 0, line.height])
         if (is_on := _is_on(line, points := _beside(line, edges, 2 * mouth.slack))).any():
             raise ModelError(
                 f"the feed of port {line.port} would run through {name}, at "
@@ -235,6 +227,8 @@ def _of_neighbours(first: PrintedLine, second: PrintedLine) -> Iterator[str]:
     other = second.mouth
     middle = other.at + other.middle * other.left
     feed = middle - np.outer([0, second.reach], other.direction)
+    if first.height * second.height < 0 and 0 in (first.floor, first.roof):
+        return
     points = _beside(first, feed[None], -first.mouth.slack)
     if _is_on(first, points).any():
         raise ModelError(

@@ -107,12 +107,12 @@ def _places(parts: Parts) -> tuple[object, ...]:
     return (
         [losses.index(loss) for loss in losses],
         [
-            (wire.points, wire.radius, wire.segments, wire.jacket, wire.is_strip)
+            (wire.points, wire.radius, wire.segments, wire.jacket, wire.is_strip, wire.is_slot)
             for wire in parts.wires
         ],
         [shape_of(sheet) for sheet in parts.sheets],
         [port.gap for port in parts.ports],
         [load.gap for load in parts.loads],
         [network.ends for network in parts.networks],
-        parts.slots,
+        (parts.slots, parts.plane is None),
     )

@@ -79,7 +79,14 @@ def _operation(mesh: Discretisation, motion: Motion) -> Operation | None:
     if moved is None or (moved[0] == np.arange(mesh.elements)).mean() > 0.5:
         return None
     functions = _on_functions(mesh, *moved[1:])
-    return None if functions is None else Operation(motion, *moved, functions)
+    if functions is None:
+        return None
+    if mesh.is_mixed:
+        # Beside an electric current, a magnetic one shows that it is an axial vector.
+        functions = sparse.csr_array(
+            functions.multiply(motion.senses(mesh.is_magnetic[mesh.home])[:, None])
+        )
+    return Operation(motion, *moved, functions)
 
 
 def keeps(image: Indices, values: Floats) -> bool:

@@ -5,6 +5,7 @@ from enum import Enum
 
 import numpy as np
 
+from .._model.parts import Parts
 from .._model.stack import Stack
 from .._support.arguments import Floats
 from .._support.constants import ETA0
@@ -36,6 +37,14 @@ class Region:
         return np.where(heights < 0, self.side <= 0, self.side >= 0)
 
 
-AROUND_METAL = (Region(0, ((Current.ELECTRIC, 1),)),)
-# The current in an opening is E × ẑ, and the side below sees its opposite.
-BESIDE_SLOTS = tuple(Region(side, ((Current.MAGNETIC, side),)) for side in (1, -1))
+def regions_of(parts: Parts) -> tuple[Region, ...]:
+    """The current in an opening is E × ẑ, and the side below sees its opposite.
+
+    Metal faces its own side of a perfect plane. It sees through any other.
+    """
+    metal = ((Current.ELECTRIC, 1),) * parts.has_metal
+    if not parts.slots:
+        return (Region(0, metal),)
+    if parts.plane is None:
+        return tuple(Region(side, ((Current.MAGNETIC, side), *metal)) for side in (1, -1))
+    return (*(Region(side, ((Current.MAGNETIC, side),)) for side in (1, -1)), Region(0, metal))

@@ -35,6 +35,10 @@ class Motion:
             moved[..., 2] = points[..., 2]
         return moved
 
+    def senses(self, is_axial: np.ndarray) -> Floats:
+        """−1 for axial vectors in a mirror, and otherwise 1."""
+        return np.where(is_axial, np.sign(np.linalg.det(self.matrix)), 1)
+
     def then(self, other: "Motion") -> "Motion":
         return Motion(self.centre, self.matrix @ other.matrix)
 

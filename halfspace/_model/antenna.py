@@ -16,6 +16,7 @@ from . import sheets as _sheets
 from . import transforms
 from .parts import (
     Admittances,
+    Crossing,
     DeckRules,
     Gap,
     Impedance,
@@ -44,6 +45,7 @@ class _Draft:
     loads: list[Load] = field(default_factory=list)
     networks: list[Line | Network] = field(default_factory=list)
     slots: bool = False
+    plane: Sheet | None = None
 
 
 class Antenna:
@@ -59,7 +61,7 @@ class Antenna:
     def __repr__(self) -> str:
         draft = self._draft
         sheets = f"{len(draft.sheets)} sheets, " if draft.sheets else ""
-        kind = " of slots" if draft.slots else ""
+        kind = f" of slots{' and metal' * parts_of(self).has_metal}" if draft.slots else ""
         return f"<Antenna{kind}: {len(draft.wires)} wires, {sheets}{len(draft.ports)} ports>"
 
     @property
@@ -317,13 +319,28 @@ class Antenna:
             )
         return check.index(end, len(self._draft.ports), "port")
 
-    def as_slots(self) -> "Antenna":
-        """A copy whose shapes are openings in a perfectly conducting plane that fills z = 0.
+    def as_slots(
+        self,
+        sheet_impedance: Impedance | None = None,
+        *,
+        conductivity: float | None = None,
+        thickness: float | None = None,
+    ) -> "Antenna":
+        """A copy whose shapes are openings in a conducting plane that fills z = 0.
 
         A wire becomes a slot four radii wide. A port drives a current across its slot, and loads
-        are in parallel. Shapes added to the copy are openings too.
+        are in parallel. Shapes added to the copy are openings too; for metal, add an antenna to it.
+        The plane is perfect, unless it is given the options of `add_sheet`. If the antenna has
+        slots already, only those options change.
         """
-        return antenna_of(transforms.as_slots(parts_of(self)))
+        parts = transforms.as_slots(parts_of(self))
+        if not (sheet_impedance is None and conductivity is None and thickness is None):
+            plane = Sheet(name="the plane of the slots", vertices=np.zeros((0, 3)))
+            ohms = 0 if sheet_impedance is None else sheet_impedance
+            plane = _sheets.with_options(plane, ohms, conductivity, thickness, None)
+            is_perfect = plane.sheet_impedance == 0 and conductivity is None
+            parts = replace(parts, plane=None if is_perfect else plane)
+        return antenna_of(parts)
 
     def moved(self, offset: ArrayLike) -> "Antenna":
         """A copy, shifted by (dx, dy, dz)."""
@@ -365,7 +382,9 @@ def parts_of(antenna: Antenna) -> Parts:
         (tuple(draft.wires), tuple(draft.sheets)),
         (tuple(draft.ports), tuple(draft.loads)),
     )
-    return transforms.sharing_bands(Parts(*shapes, *gaps, tuple(draft.networks), draft.slots))
+    return transforms.sharing_bands(
+        Parts(*shapes, *gaps, tuple(draft.networks), draft.slots, draft.plane)
+    )
 
 
 def antenna_of(parts: Parts) -> Antenna:
@@ -373,7 +392,7 @@ def antenna_of(parts: Parts) -> Antenna:
     draft = _draft_of(antenna)
     draft.wires, draft.sheets, draft.slots = list(parts.wires), list(parts.sheets), parts.slots
     draft.ports, draft.loads = list(parts.ports), list(parts.loads)
-    draft.networks = list(parts.networks)
+    draft.networks, draft.plane = list(parts.networks), parts.plane
     return antenna
 
 
@@ -393,6 +412,14 @@ def add_from_deck(antenna: Antenna, points: ArrayLike, rules: DeckRules, **optio
     """As `add_wire`, with NEC's conventions."""
     number = antenna.add_wire(points, **options)
     _draft_of(antenna).wires[number].deck = rules
+
+
+def with_crossing(antenna: Antenna, bridge: int, breadth: float) -> Antenna:
+    """Its sheets from that number on are a `bridge`, and its ports are on necks that cross."""
+    draft = _draft_of(antenna)
+    draft.sheets[bridge:] = [replace(sheet, _is_bridge=True) for sheet in draft.sheets[bridge:]]
+    draft.ports = [replace(p, gap=Crossing(**vars(p.gap), breadth=breadth)) for p in draft.ports]
+    return antenna
 
 
 def add_patch(antenna: Antenna, corners: ArrayLike, name: str) -> None:

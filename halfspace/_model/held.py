@@ -76,6 +76,7 @@ def held(parts: Parts, frequencies: Floats) -> Parts:
             with_table(sheet, "sheet_impedance", f"the sheet impedance of {sheet.name}")
             for sheet in parts.sheets
         ),
+        plane=parts.plane and with_table(parts.plane, "sheet_impedance", "the plane's impedance"),
         loads=tuple(
             with_table(load, "impedance", f"the impedance of load {n}")
             for n, load in enumerate(parts.loads)

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import arguments as check
 from .._support.arguments import Point
 from .._support.constants import ETA0
 from .._support.errors import ModelError
-from .sheets import Sheet
+from .sheets import Sheet, is_slot
 
 Impedance = complex | Callable[[float], complex]
 Admittances = ArrayLike | Callable[[float], ArrayLike]
@@ -140,6 +141,22 @@ class LineEnd(Gap):
 
 
 @dataclass(frozen=True)
+class Crossing(Gap):
+    """A gap on one of two necks that cross, each `breadth` wide. As metal, one is on a bridge.
+
+    As slots they cut one another, and the gap `is_split` in two, one on each side of the other.
+    """
+
+    breadth: float = 0.0
+    is_split: bool = False
+
+    def halves(self) -> list[Gap]:
+        width, way = ((self.width or 0) - self.breadth) / 2, np.array(self.direction)
+        places = np.array(self.at) + np.outer((-1, 1), way) * (width + self.breadth) / 2
+        return [Gap(tuple(at), width=width, direction=self.direction) for at in places.tolist()]
+
+
+@dataclass(frozen=True)
 class Shunt:
     """The admittances of a network that is only an impedance across its first end."""
 
@@ -176,6 +193,7 @@ class Wire:
     deck: DeckRules | None = None
     # Stated by its width, which is four times `radius`.
     is_strip: bool = False
+    is_slot: bool = False
 
 
 @dataclass(frozen=True)
@@ -211,7 +229,9 @@ class Network:
 
 @dataclass(frozen=True)
 class Parts:
-    """All of an antenna, for the later stages. With `slots`, the shapes are openings in z = 0."""
+    """All of an antenna, for the later stages. With `slots`, a conductor fills z = 0, and the
+    shapes that are slots are openings in it. It is perfect, unless it has the metal of `plane`.
+    """
 
     wires: tuple[Wire, ...]
     sheets: tuple[Sheet, ...]
@@ -219,3 +239,16 @@ class Parts:
     loads: tuple[Load, ...]
     networks: tuple[Line | Network, ...]
     slots: bool
+    plane: Sheet | None = None
+
+    @property
+    def has_metal(self) -> bool:
+        return not (all(wire.is_slot for wire in self.wires) and all(map(is_slot, self.sheets)))
+
+
+def is_across_slot(gap: Gap, parts: Parts) -> bool:
+    """Of a gap or a line's end on a sheet. Metal has none that is level in the slots' plane."""
+    if not (parts.slots and parts.has_metal):
+        return parts.slots
+    size = min(np.abs(s.vertices[:, 2]).max() or math.inf for s in parts.sheets)
+    return abs(gap.at[2]) < 1e-6 * size and abs((gap.direction or gap.at)[2]) < 1e-9

@@ -38,6 +38,9 @@ class Sheet:
     _closed: bool = field(default=False, repr=False)
     # One of a deck's patches, which if small is a cell in itself.
     _is_patch: bool = field(default=False, repr=False)
+    _is_slot: bool = field(default=False, repr=False)
+    # Part of a bridge over a crossing, which as a slot lies flat.
+    _is_bridge: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         for array in (self.vertices, self.triangles):
@@ -81,13 +84,19 @@ def rings_of(sheet: Sheet) -> list[Floats]:
 def metal_of(sheet: Sheet) -> tuple[object, ...]:
     """Equal for sheets of the same impedance at every frequency."""
     one_face = sheet.conductivity is not None and sheet._closed  # noqa: SLF001
-    return sheet.sheet_impedance, sheet.conductivity, sheet.thickness, one_face
+    return sheet.sheet_impedance, sheet.conductivity, sheet.thickness, one_face, is_slot(sheet)
 
 
 def shape_of(sheet: Sheet) -> tuple[object, ...]:
     """Equal for sheets of the same geometry."""
     triangles = None if sheet.triangles is None else sheet.triangles.tobytes()
-    return sheet.vertices.tobytes(), triangles, sheet.max_cell, *map(len, sheet.holes)
+    return (
+        sheet.vertices.tobytes(),
+        triangles,
+        sheet.max_cell,
+        is_slot(sheet),
+        *map(len, sheet.holes),
+    )
 
 
 def tolerance_of(points: Floats) -> float:
@@ -192,6 +201,14 @@ def _require_simple(rings: list[Floats], labels: list[str]) -> None:
 
 def is_patch(sheet: Sheet) -> bool:
     return sheet._is_patch  # noqa: SLF001
+
+
+def is_slot(sheet: Sheet) -> bool:
+    return sheet._is_slot  # noqa: SLF001
+
+
+def is_bridge(sheet: Sheet) -> bool:
+    return sheet._is_bridge  # noqa: SLF001
 
 
 def with_options(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.arguments import Floats, Indices
+from .._support.constants import ETA0
 from .._support.lazy import cached_property
 
 # Stands in `Stack.eps` for a perfect conductor.
@@ -18,12 +19,16 @@ TRANSPARENT_LOSS_TANGENT = 0.01
 class Stack:
     """Layer n has `eps[n]`, and lies between `heights[n − 1]` above and `heights[n]` below.
 
-    Neighbours differ, and only the first and the last layer can be conductors.
+    Neighbours differ, and only the first and the last layer can be conductors. But with a `plane`,
+    a sheet of so many ohms a square lies in z = 0, between any two. One side of such a stack takes
+    that sheet for a conductor, and knows the `whole` if the sheet is not perfect.
     """
 
     k0: float
     heights: tuple[float, ...]
     eps: tuple[complex, ...]
+    plane: complex | None = None
+    whole: "Stack | None" = None
 
     @staticmethod
     def merged(k0: float, heights: list[float], eps: list[complex]) -> "Stack":
@@ -34,7 +39,8 @@ class Stack:
     @cached_property
     def conductors(self) -> tuple[float, ...]:
         """The heights of their faces."""
-        return tuple(self.heights[n] for n in (0, -1) if self.eps[n] == CONDUCTOR)
+        outer = tuple(self.heights[n] for n in (0, -1) if self.eps[n] == CONDUCTOR)
+        return outer if self.plane is None else (*outer, 0.0)
 
     @cached_property
     def materials(self) -> tuple[complex, ...]:
@@ -93,9 +99,25 @@ class Stack:
         """What is left on one side of a perfect conductor in z = 0."""
         if below:
             first = sum(level >= 0 for level in self.heights)
-            return Stack(self.k0, (0.0, *self.heights[first:]), (CONDUCTOR, *self.eps[first:]))
-        last = sum(level > 0 for level in self.heights)
-        return Stack(self.k0, (*self.heights[:last], 0.0), (*self.eps[: last + 1], CONDUCTOR))
+            heights, eps = (0.0, *self.heights[first:]), (CONDUCTOR, *self.eps[first:])
+        else:
+            last = sum(level > 0 for level in self.heights)
+            heights, eps = (*self.heights[:last], 0.0), (*self.eps[: last + 1], CONDUCTOR)
+        return Stack(self.k0, heights, eps, whole=self if self.plane else None)
+
+    def with_plane(self, ohms: complex = 0j) -> "Stack":
+        above, below = self.beside_plane(below=False), self.beside_plane(below=True)
+        heights, eps = above.heights + below.heights[1:], above.eps[:-1] + below.eps[1:]
+        return Stack(self.k0, heights, eps, ohms)
+
+    def seen_from(self, height: float) -> "Stack":
+        """All that metal at that height could face, were any plane perfect."""
+        return self if self.plane is None or not height else self.beside_plane(height < 0)
+
+    @property
+    def plane_depth(self) -> complex:
+        """The plane's impedance over jωμ₀, which for an inductance is a length."""
+        return ((self.whole or self).plane or 0) / (1j * self.k0 * ETA0)
 
     def static_image(self, layer: int, below: bool, scale: float) -> complex:
         """Γ, where a charge has an image of −Γ in all that is on one side of its layer.

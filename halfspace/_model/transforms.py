@@ -9,19 +9,18 @@ from numpy.typing import ArrayLike
 from .._support import arguments as check
 from .._support.arguments import Floats, Point
 from .._support.errors import ModelError
-from .parts import Gap, Node, Parts, Wire
-from .sheets import Sheet, tolerance_of
+from .parts import Crossing, Gap, Node, Parts, Wire
+from .sheets import Sheet, is_bridge, is_slot, metal_of, tolerance_of
 
 
 def joined(first: Parts, second: Parts) -> Parts:
     """With the second's parts numbered after the first's."""
-    if first.slots != second.slots:
-        metal = second if first.slots else first
-        if names := [w.name for w in metal.wires] + [s.name for s in metal.sheets]:
-            raise ModelError(
-                f"slots cannot be combined with metal, such as {names[0]}; add the two "
-                "first and call as_slots() on the sum"
-            )
+    planes = [each.plane and metal_of(each.plane) for each in (first, second) if each.slots]
+    if len(planes) == 2 and planes[0] != planes[1]:
+        raise ModelError(
+            "these slots are in planes of different metal, and there is only one plane; call "
+            "as_slots() with its options on the sum"
+        )
     wires, sheets = len(first.wires), len(first.sheets)
     second = _with_gaps(
         second,
@@ -36,14 +35,16 @@ def joined(first: Parts, second: Parts) -> Parts:
         replace(sheet, name=f"sheet {n + sheets}") if sheet.name == f"sheet {n}" else sheet
         for n, sheet in enumerate(second.sheets)
     ]
-    return Parts(
+    whole = Parts(
         (*first.wires, *more_wires),
         (*first.sheets, *more_sheets),
         first.ports + second.ports,
         first.loads + second.loads,
         first.networks + second.networks,
         first.slots or second.slots,
+        first.plane or second.plane,
     )
+    return _settled(whole) if first.slots != second.slots else whole
 
 
 def mapped(parts: Parts, matrix: Floats, shift: Floats) -> Parts:
@@ -59,12 +60,46 @@ def mapped(parts: Parts, matrix: Floats, shift: Floats) -> Parts:
         wires=tuple(replace(wire, points=image(wire.points)) for wire in parts.wires),
         sheets=tuple(replace(s, vertices=s.vertices @ matrix.T + shift) for s in parts.sheets),
     )
-    return as_slots(moved) if parts.slots else moved
+    return _settled(moved) if parts.slots else moved
 
 
 def as_slots(parts: Parts) -> Parts:
-    wires, sheets = tuple(map(slot, parts.wires)), tuple(map(opening, parts.sheets))
-    return replace(parts, wires=wires, sheets=sheets, slots=True)
+    """One that has slots already keeps its metal."""
+    if parts.slots:
+        return parts
+    floor = min((s.vertices[:, 2].min() for s in parts.sheets if is_bridge(s)), default=0.0)
+
+    def flat(gap: Gap) -> Gap:
+        if isinstance(gap, Crossing):
+            return replace(gap, at=(*gap.at[:2], floor), is_split=True)
+        return gap
+
+    sheets = [
+        replace(each, vertices=each.vertices * (1, 1, 0) + (0, 0, floor))
+        if is_bridge(each)
+        else each
+        for each in parts.sheets
+        if not is_bridge(each) or np.ptp(each.vertices[:, 2]) <= tolerance_of(each.vertices)
+    ]
+    wires, sheets = list(map(slot, parts.wires)), list(map(opening, sheets))
+    return replace(_with_gaps(parts, flat), wires=tuple(wires), sheets=tuple(sheets), slots=True)
+
+
+def _settled(parts: Parts) -> Parts:
+    """With its slots exactly in their plane, where no metal may lie."""
+    metal = [(w.name, np.array(w.points)) for w in parts.wires if not w.is_slot]
+    metal += [(s.name, s.vertices) for s in parts.sheets if not is_slot(s)]
+    for name, points in metal:
+        if np.abs(points[:, 2]).max() <= 1e-3 * tolerance_of(points):
+            raise ModelError(
+                f"{name} is metal, and lies in the plane of the slots; lift it off z = 0, or to "
+                "make it an opening call as_slots() on it too"
+            )
+    return replace(
+        parts,
+        wires=tuple(slot(wire) if wire.is_slot else wire for wire in parts.wires),
+        sheets=tuple(opening(sheet) if is_slot(sheet) else sheet for sheet in parts.sheets),
+    )
 
 
 def sharing_bands(parts: Parts) -> Parts:
@@ -99,7 +134,7 @@ def _in_slot_plane(points: Floats, name: str) -> Floats:
     if heights.max() > 1e-3 * tolerance_of(points):
         raise ModelError(
             f"slots lie in z = 0, but {name} reaches {check.show(points[heights.argmax()])}; move "
-            "it into that plane"
+            "it into that plane, or if it is metal, add it after as_slots()"
         )
     return points * (1, 1, 0) + 0.0
 
@@ -108,16 +143,17 @@ def slot(wire: Wire) -> Wire:
     for option in ("jacket", "conductivity", "impedance_per_length"):
         if getattr(wire, option):
             raise ModelError(
-                f"{wire.name} has {option}=, which a slot in a perfect conductor cannot; remove it"
+                f"{wire.name} has {option}=, which a slot cannot; remove it, and give "
+                "the plane's metal to as_slots()"
             )
     points = _in_slot_plane(np.array(wire.points), wire.name)
-    return replace(wire, points=tuple(map(tuple, points.tolist())))
+    return replace(wire, points=tuple(map(tuple, points.tolist())), is_slot=True)
 
 
 def opening(sheet: Sheet) -> Sheet:
     if sheet.sheet_impedance != 0 or sheet.conductivity is not None:
         raise ModelError(
-            f"{sheet.name} has conductivity= or sheet_impedance=, which a slot in a perfect "
-            "conductor cannot; remove it"
+            f"{sheet.name} has conductivity= or sheet_impedance=, which a slot cannot; remove it, "
+            "and give the plane's metal to as_slots()"
         )
-    return replace(sheet, vertices=_in_slot_plane(sheet.vertices, sheet.name))
+    return replace(sheet, vertices=_in_slot_plane(sheet.vertices, sheet.name), _is_slot=True)

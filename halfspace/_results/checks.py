@@ -60,7 +60,7 @@ def report(solved: Solved, warnings: tuple[str, ...]) -> Report:
     of_mesh = f"its error in the impedances is {_roughly(error)} (limit {percent(limit)})"
     balance, left_out = [], []
     try:
-        balance.append(power_balance(problem.stack, solved.flow, port_lines.slack(solved)))
+        balance.append(power_balance(problem.regions.stack, solved.flow, port_lines.slack(solved)))
     except ModelError as reason:
         left_out.append(("power balance", str(reason)))
     return Report(
@@ -100,9 +100,15 @@ def _thin_wires(problem: Problem) -> Iterator[tuple[str, bool, str]]:
 
 
 def _gain_ratio(solved: Solved) -> Iterator[tuple[str, bool, str]]:
-    stack = solved.problem.stack
+    stack = solved.problem.regions.stack
     in_surface = all(group.bounds.heights == (0, 0) for group in solved.problem.mesh.groups)
-    if in_surface and stack.heights == (0,) and stack.eps[0] == 1 and stack.is_open(below=True):
+    if (
+        in_surface
+        and not stack.plane
+        and stack.heights == (0,)
+        and stack.eps[0] == 1
+        and stack.is_open(below=True)
+    ):
         _, _, field, index = solved.fields.far([0, 180, 30, 60], 0)
         up, down, *aside = index * (np.abs(field) ** 2).sum(axis=0)
         if up > 1e-12 * max(aside):
@@ -122,9 +128,9 @@ def power_balance(stack: Stack, power: Flow, slack: float) -> tuple[str, bool, s
             False,
             f"the metal gives out {supplied:.3g} W, which is not positive",
         )
-    if not stack.is_lossless:
+    if not stack.is_lossless or stack.plane:
         # Without layers, what goes down is known only as what is left.
-        is_seen_below = stack.has_layers and stack.is_open(below=True)
+        is_seen_below = (stack.has_layers or stack.plane) and stack.is_open(below=True)
         leaving = power.air + (power.dielectric if is_seen_below else 0)
         shares = {
             "is radiated upward": power.air,
@@ -133,7 +139,11 @@ def power_balance(stack: Stack, power: Flow, slack: float) -> tuple[str, bool, s
         }
         found = ", ".join(f"{x / power.input:.2%} {to}" for to, x in shares.items() if x)
         found = f"of the input, {found}; the rest" if found else "all of the input"
-        return "power balance", leaving <= supplied + allowed, f"{found} goes into the materials"
+        return (
+            "power balance",
+            leaving <= supplied + allowed,
+            f"{found} goes into the {'plane or the ' * bool(stack.plane)}materials",
+        )
     radiated = power.air + power.dielectric + power.guided
     found = f"radiation and loss are {(radiated + power.loss) / power.input:.3%} of the input power"
     if abs(power.loss) < 100 * supplied:
@@ -214,7 +224,7 @@ def _of_slow_waves(solved: Solved) -> Iterator[str]:
 
 def _of_rounding(solved: Solved) -> Iterator[str]:
     """What rounding or quadrature may have spoiled, in an ill-conditioned or a faint radiator."""
-    stack, mesh, power = solved.problem.stack, solved.problem.mesh, solved.flow
+    stack, mesh, power = solved.problem.regions.stack, solved.problem.mesh, solved.flow
     condition, rounding = solved.factors.conditioning
     apparent = float(np.abs(solved.port_voltages) @ np.abs(solved.result.currents))
     if power.loss < -1e-3 * abs(power.input) - 1e-11 * apparent - port_lines.slack(solved):

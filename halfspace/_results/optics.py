@@ -87,8 +87,8 @@ class Optics:
     def budget(self) -> Budget:
         cap, side, power = self._cap, self._side, self.solved.flow
         absorbed = max(cap.launched - cap.transmitted - cap.reflected, 0)
-        rest = max(power.input - power.loss - power.air - cap.launched - side, 0)
-        watts = cap.transmitted, cap.reflected, side, absorbed, power.air, power.loss, rest
+        rest = max(power.input - power.dissipated - power.air - cap.launched - side, 0)
+        watts = cap.transmitted, cap.reflected, side, absorbed, power.air, power.dissipated, rest
         return Budget(*(float(each / power.input) for each in watts))
 
     @property

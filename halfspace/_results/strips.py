@@ -76,7 +76,11 @@ def _potential(solved: Solved, flows: Complexes, at: Floats, segment: int) -> co
     """
     stack, segments = solved.problem.stack, solved.problem.mesh.segments
     eps = solved.problem.basis.sinusoids.eps[segment]
-    faces = () if solved.problem.mesh.is_magnetic[-1] else stack.conductors
+    is_slot = solved.problem.mesh.is_magnetic[-len(segments) :]
+    faces, flows = (
+        () if is_slot[segment] else stack.conductors,
+        flows * (is_slot == is_slot[segment]),
+    )
     total = 0j
     for sign, point in [(1, at), *((-1, at * (1, 1, -1) + (0, 0, 2 * z)) for z in faces)]:
         arms = segments.start - point

@@ -143,8 +143,9 @@ class LinearSystem:
         return Solution(replace(solved, mismatch=mismatch), self.warnings)
 
     @cached_property
-    def _resistances(self) -> Floats:
-        return self.matrix().real.copy()
+    def _resistances(self) -> Complexes:
+        matrix = self.matrix()
+        return (matrix + matrix.conj().T) / 2
 
     def _mismatch(self, result: Result) -> float:
         right = driven(self._problem, self._factors).coefficients if len(result.currents) else 0

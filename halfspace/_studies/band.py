@@ -152,7 +152,9 @@ class Band:
         """The coefficients, for the terminals' voltages or for rows of them."""
         band, response, basis, _ = self._stretches[bisect_right(self._starts, position) - 1]
         found = voltages @ response.per_volt[position - band.start]
-        return found if basis is None else found.real @ basis + 1j * (found.imag @ basis)
+        if basis is None:
+            return found
+        return (found.real @ basis + 1j * (found.imag @ basis)) * self.model.elements.units
 
     def fitted(self, position: int, problem: Problem | None = None) -> Solved:
         """To the tolerance, with no solve."""

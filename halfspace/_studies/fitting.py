@@ -215,7 +215,11 @@ class Fit:
         @cache
         def count(n: int) -> int:
             stack = self.model.stack(float(self._rising[n]))
-            return sum(len(mode_squares(region.stack(stack))) for region in regions)
+            return sum(
+                len(mode_squares(region.stack(stack)))
+                for region in regions
+                if region.side or len(regions) == 1
+            )
 
         def between(low: int, high: int) -> list[int]:
             if count(low) == count(high) or high - low == 1:

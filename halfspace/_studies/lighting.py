@@ -32,7 +32,6 @@ def induced(
     if basis.shape[1] * angles.shape[1] < _LEAST_WORK:
         return None
     mesh = problem_at(band.start).mesh
-    signed = basis * np.where(mesh.is_magnetic[mesh.home], -1, 1)
     middle = mesh.centres.mean(axis=0)
     found = np.empty((len(band), 2, response.per_volt.shape[1], angles.shape[1]), complex)
     for first, last in threads.ranges(angles.shape[1], max(_VALUES_AT_ONCE // len(basis), 1)):
@@ -50,7 +49,7 @@ def induced(
             if len(used) == len(known):
                 return None
             n = axis.spread_over(band, used, 1)[0]
-            known[len(used)] = _projected(problem_at(n), signed, theta, phi) / delay(n)
+            known[len(used)] = _projected(problem_at(n), basis, theta, phi) / delay(n)
             if len(used) > 2:
                 right = known[len(used)]
                 missed = axis.mixed(used, np.array([n]), known[: len(used)])[0] - right
@@ -70,6 +69,8 @@ def _projected(problem: Problem, basis: Floats, theta: Floats, phi: Floats) -> C
         len(theta), 8 * max(_VALUES_AT_ONCE // basis[0].size // 8, 1)
     ):
         both = far.excitation(problem.basis, problem.regions, theta[first:last], phi[first:last])
+        # The units, and the sign with which a magnetic current receives.
+        both *= problem.mesh.units.conj()
         found[..., first:last] = (basis @ both.swapaxes(1, 2).copy().view(float)).view(complex)
     return found
 

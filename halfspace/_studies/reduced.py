@@ -58,6 +58,9 @@ class Positions(NamedTuple):
         ]
         if model.elements.feeds:
             free += list(loads[:, len(uneven.loads) :].T + 1e-9)
+        if (plane := model.parts.plane) is not None:
+            conducts = True
+            free.append([plane.impedance(f) * 1j + 1e-9 for f in frequencies.tolist()])
         places = (frequencies / frequencies[-1]) ** (0.5 if conducts else 1)
         materials = np.reshape(free, (-1, len(places))).T
         return Positions(frequencies, places, loads, len(uneven.spread), materials)
@@ -107,13 +110,15 @@ class Positions(NamedTuple):
 
 
 class Reduced:
-    """`basis` has a row for each current. The first n `positions` gave `sizes[n − 1]` rows."""
+    """`basis` has a row for each current, in the solvers' units.
+
+    The first n `positions` gave `sizes[n − 1]` rows."""
 
     def __init__(self, model: Model, axis: Positions, rtol: float) -> None:
         self._rtol = rtol
         mesh, self._axis = model.elements, axis
         self._kinds, self._of_feeds = Kinds(mesh, model.parts), mesh.of_feeds
-        self._unit = abs(mesh.geometry.current.value)
+        self._units = mesh.units
         self.basis: Floats = np.zeros((0, model.elements.unknowns))
         self.positions: list[int] = []
         self.sizes: list[int] = []
@@ -121,6 +126,7 @@ class Reduced:
         self._latest: dict[tuple[int, bytes], Response] = {}
 
     def learn(self, position: int, currents: Complexes) -> None:
+        currents = currents / self._units
         currents = currents / (np.linalg.norm(currents, axis=1, keepdims=True) + 1e-300)
         rest = np.vstack([currents.real, currents.imag])
         rest -= rest @ self.basis.T @ self.basis
@@ -182,8 +188,8 @@ class Reduced:
                 here, means = LineWaves(*(each[first:last] for each in waves)), means + 0j
                 matrix += (ends.swapaxes(1, 2) @ (here.closing() @ ends)).sum(axis=1)
                 means[:, self._kinds.lines] = (here.amplitudes() @ ends)[:, :, 1]
-            driven = np.linalg.solve(matrix, means.swapaxes(1, 2) * self._unit**2)
-            found.append((driven.swapaxes(1, 2), means @ driven))
+            driven = np.linalg.solve(matrix, means.swapaxes(1, 2) * self._kinds.units.conj())
+            found.append((driven.swapaxes(1, 2), self._kinds.units[:, None] * means @ driven))
         driven, hybrid = map(np.concatenate, zip(*found, strict=True))
         return self._kinds.response(driven, hybrid, waves)
 

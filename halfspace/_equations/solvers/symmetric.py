@@ -189,6 +189,8 @@ def _fragments(
     functions, order = mesh.functions[chosen], len(products) + 1
     pieces = np.array([functions.pieces, *(p.pieces[functions.pieces] for p in products)])
     signs = np.array([np.ones(pieces.shape[1]), *(p.signs[functions.pieces] for p in products)])
+    if mesh.is_mixed:
+        signs[1:] *= [p.motion.senses(mesh.is_magnetic[pieces[0] // 3]) for p in products]
     lands = is_foremost(mesh, products)[pieces // 3]
     weights = signs * functions.weights / lands.sum(axis=0)
     labels, entries = np.nonzero(lands)

@@ -50,13 +50,26 @@ cdef inline bint is_out_of_reach(const Path* path, double complex k) noexcept no
     return -k.imag * path.rho.low >= NEGLIGIBLE + 8
 
 
+cdef double thinnest(const double* heights, int count) noexcept nogil:
+    """The least distance from z = 0 to another face."""
+    cdef double least = INFINITY
+    cdef int n
+    for n in range(count):
+        if heights[n] != 0:
+            least = smaller(least, fabs(heights[n]))
+    return least
+
+
 cdef void survey_layers(Path* path) noexcept nogil:
     """No pole is sought: it is enough that guided waves are slower than no layer's own."""
     cdef const Integrals* integrals = path.integrals
-    cdef const double complex* eps = integrals.permittivities
+    cdef bint is_part = integrals.whole_layers > 0
+    cdef const double complex* eps = (
+        integrals.whole_permittivities if is_part else integrals.permittivities)
+    cdef const double* heights = integrals.whole_heights if is_part else integrals.heights
     cdef double complex k
-    cdef int n, last = integrals.layers - 1
-    cdef double depth = integrals.heights[0] - integrals.heights[last - 1]
+    cdef int n, last = (integrals.whole_layers if is_part else integrals.layers) - 1
+    cdef double slowing, depth = heights[0] - heights[last - 1]
     path.last_guided = integrals.k0
     for n in range(last + 1):
         k = integrals.k0 * principal_root(eps[n])
@@ -65,6 +78,12 @@ cdef void survey_layers(Path* path) noexcept nogil:
         # A slow wave along a conductor has died by 40/ρ, if the conductor's own has.
         path.last_branch = larger(
             path.last_branch, 40 / path.rho.low if is_out_of_reach(path, k) else size(k))
+    if integrals.depth != 0:
+        # A sheet's inductance slows the waves that it binds.
+        slowing = sqrt(1 + size(integrals.depth) / thinnest(heights, last)
+                       + (2 * size(integrals.depth) * path.last_branch) ** 2)
+        path.last_guided *= slowing
+        path.last_branch *= slowing
     # Between two conductors, a mode near its cut-off has a pole near λ = 0.
     path.first_step = path.height * (1e-6 if eps[0] == 0 and eps[last] == 0 else 1)
     path.first_step /= 1 + path.height * depth

@@ -35,11 +35,17 @@ cdef struct Integrals:
     # The thickness of the layers between the two points, which the first coordinate includes.
     double between
     bint magnetic
+    # A sheet with the impedance jωμ₀ × `depth` lies in interface `sheet_at` of these layers, unless
+    # that is 0. If they are not the layers above, those are one side of them, closed by a conductor.
+    double complex depth
+    int sheet_at, whole_layers
+    const double* whole_heights
+    const double complex* whole_permittivities
 
 cdef class Integrand:
     cdef Integrals integrals
-    cdef const double[::1] heights
-    cdef const double complex[::1] permittivities
+    cdef const double[::1] heights, whole_heights
+    cdef const double complex[::1] permittivities, whole_permittivities
 
 cdef inline bint is_odd(Family family) noexcept nogil:
     """Whether the family takes J₁(λρ)/(λρ) in place of J₀(λρ)."""

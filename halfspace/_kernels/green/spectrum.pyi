@@ -37,5 +37,7 @@ class Integrand:
         source: int,
         routes: Sequence[Any],
         magnetic: bool,
+        depth: complex = 0,
+        whole: tuple[Sequence[float], Sequence[complex]] | None = None,
     ) -> Integrand: ...
     def spectrum(self, wavenumbers: NDArray[Any], first: float, second: float) -> NDArray[Any]: ...

@@ -103,21 +103,54 @@ cdef inline clanes over(clanes a, clanes b) noexcept nogil:
     return times(a, inverse(b))
 
 
-cdef inline Both reflection(const Integrals* integrals, const clanes* mu, int n, int m,
-                            Both beyond) noexcept nogil:
+cdef inline Both fresnel(double k0, const double complex* eps, const clanes* mu, int n, int m,
+                         Both beyond) noexcept nogil:
     """R = (r + B)/(1 + rB) in layer n off its neighbour m, in which B comes back.
 
     Fresnel's r is (μ − μ′)/(μ + μ′) for g, and the same with μ/ε for h.
     """
-    cdef double complex own = integrals.permittivities[n], other = integrals.permittivities[m]
+    cdef double complex own = eps[n], other = eps[m]
     if other == 0:
         return both_of(csplat(-1), csplat(1))
     cdef clanes both = add(mu[n], mu[m])
-    cdef clanes g = over(csplat(integrals.k0 * integrals.k0 * (other - own)), times(both, both))
+    cdef clanes g = over(csplat(k0 * k0 * (other - own)), times(both, both))
     cdef clanes a = times(mu[n], csplat(other)), b = times(mu[m], csplat(own))
     cdef clanes h = over(subtract(a, b), add(a, b))
     return both_of(over(add(g, beyond.g), plus_one(times(g, beyond.g))),
                    over(add(h, beyond.h), plus_one(times(h, beyond.h))))
+
+
+cdef inline clanes minus(clanes z) noexcept nogil:
+    return pair(1.0 - z.re, -z.im)
+
+
+cdef inline bint is_sheet(const Integrals* integrals, int n, int m) noexcept nogil:
+    return (integrals.depth != 0 and integrals.whole_layers == 0
+            and min(n, m) == integrals.sheet_at)
+
+
+cdef inline Both through_sheet(const Integrals* integrals, const clanes* mu, int n, int m,
+                               Both beyond) noexcept nogil:
+    """What passes from layer n into m. It is 1 + R for g, and for h it is 1 − R that goes on."""
+    cdef clanes own = over(mu[n], csplat(integrals.permittivities[n]))
+    cdef clanes other = times(over(mu[m], csplat(integrals.permittivities[m])), minus(beyond.h))
+    cdef clanes g = plus_times(times(mu[m], minus(beyond.g)), plus_one(beyond.g),
+                               add(mu[n], csplat(1 / integrals.depth)))
+    cdef clanes h = plus_times(plus_one(beyond.h), other,
+                               csplat(-1 / (integrals.k0 * integrals.k0 * integrals.depth)))
+    return both_of(over(scaled(mu[n], splat(2)), g),
+                   over(scaled(own, splat(2)), plus_times(other, own, h)))
+
+
+cdef inline Both reflection(const Integrals* integrals, const clanes* mu, int n, int m,
+                            Both beyond) noexcept nogil:
+    cdef const double complex* eps = integrals.permittivities
+    if not is_sheet(integrals, n, m):
+        return fresnel(integrals.k0, eps, mu, n, m, beyond)
+    cdef Both passed = through_sheet(integrals, mu, n, m, beyond)
+    cdef clanes ratio = times(over(mu[m], mu[n]), csplat(eps[n] / eps[m]))
+    return both_of(subtract(times(passed.g, plus_one(beyond.g)), csplat(1)),
+                   minus(times(times(passed.h, ratio), minus(beyond.h))))
 
 
 cdef inline Both product(Both a, Both b) noexcept nogil:
@@ -126,6 +159,29 @@ cdef inline Both product(Both a, Both b) noexcept nogil:
 
 cdef inline Both each_times(Both a, clanes factor) noexcept nogil:
     return both_of(times(a.g, factor), times(a.h, factor))
+
+
+cdef inline Both shunted(const Integrals* integrals, clanes square) noexcept nogil:
+    """1/(1 + Z Y), for the sheet's Z and the Y of both its sides."""
+    cdef clanes mu[MOST_REGIONS]
+    cdef const double complex* eps = integrals.whole_permittivities
+    cdef const double* heights = integrals.whole_heights
+    cdef double k0 = integrals.k0
+    cdef Both back, both = both_of(csplat(0), csplat(0))
+    cdef int n, way, side, last = integrals.whole_layers - 1
+    for n in range(last + 1):
+        mu[n] = root(subtract(square, csplat(k0 * k0 * eps[n])))
+    for side in range(2):
+        way, n, back = 1 - 2 * side, side * last, both_of(csplat(0), csplat(0))
+        while n != integrals.sheet_at + side:
+            n += way
+            back = each_times(fresnel(k0, eps, mu, n, n - way, back),
+                              decay(mu[n], splat(2 * (heights[n - 1] - heights[n]))))
+        both.g = plus_times(both.g, mu[n], over(minus(back.g), plus_one(back.g)))
+        both.h = plus_times(both.h, csplat(-k0 * k0 * eps[n]),
+                            over(plus_one(back.h), times(mu[n], minus(back.h))))
+    both = each_times(both, csplat(integrals.depth))
+    return both_of(inverse(plus_one(both.g)), inverse(plus_one(both.h)))
 
 
 cdef inline void of_waves(const Integrals* integrals, clanes square, const clanes* mu,
@@ -180,7 +236,9 @@ cdef inline void layers(const Integrals* integrals, clanes wavenumber, const cla
         top = reflection(integrals, mu, n, n - 1, back)
         if n == upper:
             upper_top = top
-        if n > upper:
+        if n > upper and is_sheet(integrals, n, n - 1):
+            passed = product(passed, through_sheet(integrals, mu, n, n - 1, back))
+        elif n > upper:
             # g and h are continuous, which carries the upward wave into the layer above.
             passed = product(passed, both_of(over(plus_one(top.g), plus_one(back.g)),
                                              over(plus_one(top.h), plus_one(back.h))))
@@ -190,6 +248,9 @@ cdef inline void layers(const Integrals* integrals, clanes wavenumber, const cla
     back = each_times(product(top, bottom), trip)
     passed = both_of(over(passed.g, plus_one(back.g)), over(passed.h, plus_one(back.h)))
     bounces = inverse(mu[lower])
+    if integrals.whole_layers:
+        one = shunted(integrals, square)
+        passed = product(passed, one)
     for n in range(integrals.routes):
         route = &integrals.route[n]
         wave = passed if upper < lower or route.off_top or route.off_bottom else one
@@ -245,8 +306,11 @@ cdef class Integrand:
 
     @staticmethod
     def in_layers(double k0, heights, eps, Family family, *, int observer, int source, routes,
-                  bint magnetic):
-        """`eps` has 0 for a conductor, and each of `routes` has the fields of a Route."""
+                  bint magnetic, double complex depth=0, whole=None):
+        """`eps` has 0 for a conductor, and each of `routes` has the fields of a Route.
+
+        `depth` is that of a sheet in z = 0, of these layers or of those heights and ε, `whole`.
+        """
         cdef Integrand self = Integrand()
         cdef Integrals* integrals = &self.integrals
         if not (len(heights) + 1 == len(eps) <= MOST_REGIONS and len(routes) <= MOST_ROUTES):
@@ -258,6 +322,15 @@ cdef class Integrand:
         integrals.heights, integrals.permittivities = &self.heights[0], &self.permittivities[0]
         if observer != source:
             integrals.between = heights[min(observer, source)] - heights[max(observer, source) - 1]
+        if depth != 0:
+            integrals.depth, integrals.sheet_at = depth, (whole[0] if whole else heights).index(0)
+        if whole:
+            if len(whole[1]) > MOST_REGIONS:
+                raise ValueError("too many layers")
+            self.whole_heights = np.array(whole[0], float)
+            self.whole_permittivities = np.array(whole[1], complex)
+            integrals.whole_layers, integrals.whole_heights = len(whole[1]), &self.whole_heights[0]
+            integrals.whole_permittivities = &self.whole_permittivities[0]
         integrals.routes = len(routes)
         for n, route in enumerate(routes):
             integrals.route[<int>n] = route._asdict()

@@ -201,7 +201,8 @@ class WireGaps:
 
 def lossy_surfaces(stack: Stack) -> list[float]:
     """The heights at which a wire might be thought to connect to the ground below."""
-    return [height for height, eps in zip(stack.heights, stack.eps[1:], strict=True) if eps.imag]
+    each = zip(stack.heights, stack.eps[1:], strict=True)
+    return [height for height, eps in each if eps.imag and height not in stack.conductors]
 
 
 def _overlap(first: Span, second: Span, near: float) -> bool:

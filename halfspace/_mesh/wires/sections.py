@@ -21,9 +21,9 @@ class Section(NamedTuple):
     electric: float
 
 
-def section(wire: Wire, is_slot: bool) -> Section:
+def section(wire: Wire) -> Section:
     radius = wire.radius
-    metal = 2 * radius if wire.is_strip or is_slot else radius
+    metal = 2 * radius if wire.is_strip or wire.is_slot else radius
     if wire.jacket is None:
         return Section(metal, metal, radius)
     electric = radius * (wire.jacket.radius / radius) ** (1 - 1 / wire.jacket.eps_r)

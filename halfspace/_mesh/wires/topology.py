@@ -89,10 +89,9 @@ class Topology:
     `joints` gives the number of the sheets' joint at each junction that is on a sheet.
     """
 
-    def __init__(self, wires: Sequence[Wire], stack: Stack, are_slots: bool = False) -> None:
+    def __init__(self, wires: Sequence[Wire], stack: Stack) -> None:
         self.routes = [_route(wire, stack) for wire in wires]
-        self.sections = [section(wire, are_slots) for wire in wires]
-        self.are_slots = are_slots
+        self.sections = [section(wire) for wire in wires]
         self.junctions: list[list[tuple[int, float]]] = []
         self.joints: dict[int, int] = {}
         self.warnings: list[str] = []
@@ -145,6 +144,8 @@ class Topology:
             if a != b:
                 tolerance += first.sag + second.sag
             s, t = distance[i] + along_i, distance[j] + along_j
+            if first.wire.is_slot != second.wire.is_slot:
+                continue
             if gap <= tolerance:
                 if shared > 4 * tolerance and skew < 0.01 and skew * shared <= 2 * tolerance:
                     raise _overlap(first, second, s)
@@ -164,6 +165,8 @@ class Topology:
         for number, members in enumerate(self.junctions):
             for wire, at in members:
                 self.routes[wire].junctions[at] = number
+        kinds = [self.routes[wire].wire.is_slot for wire in wire_of]
+        pairs = [pair for pair in pairs if kinds[pair[0]] == kinds[pair[1]]]
         self.close_pairs, self.contacts = pairs, self._warn_of_contacts(touching)
 
     def _edges_meet(self, pair: Pair) -> bool:
@@ -331,7 +334,7 @@ def _route(wire: Wire, stack: Stack) -> WireRoute:
     route = WireRoute(
         wire, points, distances, max(tolerance, rounding), level, min(heights), max(heights)
     )
-    if wire.deck is None or wire.deck.connect_to_ground:
+    if not wire.is_slot and (wire.deck is None or wire.deck.connect_to_ground):
         route.grounds = conductors
     if wire.smooth and len(points) > 2:
         pieces = np.diff(distances)

@@ -57,7 +57,7 @@ def of_wires(topology: Topology, terminals: Sequence[PlacedGap], stack: Stack) -
             )
         for height in route.grounds:
             hovering += _all_but_grounded(route, height)
-        too_wide = list(_too_wide(route, stack, topology.are_slots))
+        too_wide = list(_too_wide(route, stack))
         wide += too_wide[:1]
         for height in () if too_wide else stack.heights:
             embedded += _partly_embedded(route, height, height in conductors)
@@ -102,10 +102,10 @@ def _all_but_grounded(route: WireRoute, height: float) -> Iterator[str]:
             )
 
 
-def _too_wide(route: WireRoute, stack: Stack, is_slot: bool) -> Iterator[str]:
+def _too_wide(route: WireRoute, stack: Stack) -> Iterator[str]:
     """A wire in an interface is solved as a tube, which must be clear of the next one."""
     wire, radius = route.wire, route.wire.radius
-    for level in (0.0,) if is_slot else stack.heights if stack.has_layers else ():
+    for level in (0.0,) if wire.is_slot else stack.heights if stack.has_layers else ():
         others = [height for height in stack.heights if height != level]
         face = min(others, key=lambda height: abs(height - level), default=math.inf)
         if abs(face - level) >= _THINNEST_LAYER * radius:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...._model.parts import Gap, LineEnd, Parts
-from ...._model.sheets import Sheet, is_patch, metal_of, rings_of, tolerance_of
+from ...._model.parts import Gap, LineEnd, Parts, is_across_slot
+from ...._model.sheets import Sheet, is_patch, is_slot, metal_of, rings_of, tolerance_of
 from ...._support import arguments as check
-from ...._support.arguments import Floats
+from ...._support.arguments import Floats, Indices
 from ...._support.errors import ModelError
 from .. import search
 from ..search import Mask, norm
@@ -45,7 +45,8 @@ class Arrangement:
         self.origin = origin = parts.sheets[0].vertices[0]
         self.levels = _levels(parts.sheets, interfaces, tolerance)
         self.interfaces = np.sort(np.array(interfaces, float)) - origin[2]
-        self._conductors = np.array([] if parts.slots else conductors, float) - origin[2]
+        self._conductors = np.array(conductors, float) - origin[2]
+        self._parts, self.is_slot = parts, np.array([is_slot(sheet) for sheet in parts.sheets])
         kinds = [metal_of(sheet) for sheet in parts.sheets]
         self.materials = np.array([kinds.index(kind) for kind in kinds])
         self._gather(parts.sheets, small)
@@ -65,8 +66,8 @@ class Arrangement:
         self._require_distinct(gaps)
         self.mouths = [
             mouths.found(
-                drawn, np.array(gap.at) - origin, np.array(gap.direction), parts.slots,
-                f"port {n}, at {check.show(gap.at)},", tolerance,
+                self._like(gap), np.array(gap.at) - origin, np.array(gap.direction),
+                is_across_slot(gap, parts), f"port {n}, at {check.show(gap.at)},", tolerance,
             )
             for n, port in enumerate(parts.ports)
             if isinstance(gap := port.gap, LineEnd)
@@ -93,11 +94,11 @@ class Arrangement:
             if is_patch(sheet) and norm(points - points[:, None]).max() < small:
                 triangles = surfaces.of_patch(points)
             if triangles is not None:
-                triangles = triangles[~self.grounded(points[triangles])]
+                triangles = triangles[~self.grounded(points[triangles], number)]
                 labels = np.full(len(triangles), number), np.full(len(triangles), -1)
                 if len(triangles):
                     pieces.append(Patchwork(points, triangles, *labels).tidied())
-            elif not self.grounded(points[None])[0]:
+            elif not self.grounded(points[None], number)[0]:
                 polygons[number] = np.split(
                     points, np.cumsum([len(r) for r in rings_of(sheet)[:-1]], dtype=int)
                 )
@@ -136,13 +137,15 @@ class Arrangement:
         placed[:, 2] = search.snapped(placed[:, 2], self.levels, 1e-3 * self.tolerance + rounding)
         return placed
 
-    def grounded(self, shapes: Floats) -> Mask:
-        """Which shapes, each (corner, axis), lie in the face of a conductor."""
-        return on_one(shapes, self._conductors, self.tolerance)
+    def grounded(self, shapes: Floats, sheet: Indices | int) -> Mask:
+        """Which shapes, each (corner, axis) and of that sheet, are metal in a conductor's face."""
+        return on_one(shapes, self._conductors, self.tolerance) & ~self.is_slot[sheet]
 
-    def closed(self, sides: Floats) -> Mask:
+    def closed(self, sides: Floats, sheet: Indices) -> Mask:
         """Which sides let the current on, into a conductor or a line port's feed."""
-        return np.logical_or.reduce([self.grounded(sides), *(m.holds(sides) for m in self.mouths)])
+        return np.logical_or.reduce(
+            [self.grounded(sides, sheet), *(m.holds(sides) for m in self.mouths)]
+        )
 
     def sewn(self, pieces: list[Patchwork], surface_parts: int) -> Patchwork:
         if self._surface is not None:
@@ -150,12 +153,23 @@ class Arrangement:
         mesh = sewn(pieces, self._seams, self.tolerance)
         return replace(mesh, vertices=self.settled(mesh.vertices, self.tolerance))
 
+    def _like(self, gap: Gap) -> Patchwork:
+        """The slots as drawn if a gap is across one, and otherwise the metal."""
+        alike = self.is_slot[self.drawn.sheet] == is_across_slot(gap, self._parts)
+        return (
+            self.drawn if alike.all() or not alike.any() else self.drawn.only(np.flatnonzero(alike))
+        )
+
     def _place(self, gap: Gap, name: str) -> bands.Slab:
         at, direction = np.array(gap.at) - self.origin, np.array(gap.direction)
-        drawn = self.drawn.only(self.drawn.around(at))
+        drawn = self._like(gap)
+        drawn = drawn.only(drawn.around(at))
         ends = drawn.vertices[drawn.sides]
         outlets = np.concatenate(
-            [ends[(drawn.sharing > 1) | self.grounded(ends)].mean(1), self.feet]
+            [
+                ends[(drawn.sharing > 1) | self.grounded(ends, drawn.sheet.repeat(3))].mean(1),
+                self.feet,
+            ]
         )
         what = f"{name} at {check.show(gap.at)}"
         return placing.placed(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...._model.parts import Wire
-from ...._model.sheets import Sheet
+from ...._model.sheets import Sheet, is_slot
 from ...._support import arguments as check
 from ...._support.arguments import Floats, Indices, Point
 from .. import search
@@ -91,8 +91,11 @@ class Contacts:
 
     def _join(self, grasp: Floats) -> None:
         corners, points = self._drawn.corners, self.points
-        gap, _, feet = search.nearest(points, corners, grasp)
-        touching = np.isfinite(gap)
+        gap, owner, feet = search.nearest(points, corners, grasp)
+        is_open = np.array([is_slot(sheet) for sheet in self._sheets])[self._drawn.sheet[owner]]
+        touching = np.isfinite(gap) & (
+            is_open == np.array([w.is_slot for w in self._wires])[self._wire]
+        )
         smooth = np.array([wire.smooth for wire in self._wires])[self._wire]
         # A curve's samples are no vertices: one joins only where the curve passes through.
         alone = ~(np.roll(touching, 1) | np.roll(touching, -1))
@@ -213,7 +216,8 @@ class Contacts:
         for n in np.flatnonzero(np.isfinite(gaps)).tolist():
             wire = self._wires[self._wire[which[n]]]
             beside = norm(self.feet - places[n]) <= 8 * wire.radius
-            if not beside.any() and self._may_warn(wire):
+            is_alike = wire.is_slot == is_slot(self._sheets[self._drawn.sheet[triangles[n]]])
+            if is_alike and not beside.any() and self._may_warn(wire):
                 sheet = self._names[self._drawn.sheet[triangles[n]]]
                 where = check.show(places[n] + self._origin)
                 self.warnings.append(

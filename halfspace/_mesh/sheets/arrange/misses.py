@@ -97,7 +97,10 @@ class Misses:
         both: list[Any] = [self._between_islands(), self._between_rims()]
         at, own, other, reach = map(np.concatenate, zip(*both, strict=True))
         gaps = norm(search.onto_triangles(at, drawn.corners[other]) - at)
-        close = np.flatnonzero(gaps < reach)
+        # Nothing joins a slot to metal, or metal through a conductor.
+        heights = drawn.corners[..., 2].mean(axis=1)[:, None] - self._conductors
+        sides = np.sign(heights) * (np.abs(heights) > 1e-3 * self._tolerance)
+        close = np.flatnonzero((gaps < reach) & (sides[own] == sides[other]).all(axis=1))
         missing: set[frozenset[int]] = set()
         linked: dict[bytes, Indices] = {}
         for n in close[gaps[close].argsort(kind="stable")].tolist():

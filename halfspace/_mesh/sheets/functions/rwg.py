@@ -76,11 +76,14 @@ class Triangles:
         ends = np.sort([self.numbers[:, [1, 2, 0]].ravel(), self.numbers[:, [2, 0, 1]].ravel()], 0)
         return ends, ends[0].astype(np.int64) * len(self.vertices) + ends[1]
 
-    def connect(self, conductors: tuple[float, ...]) -> Functions:
+    def connect(self, conductors: tuple[float, ...], are_slots: np.ndarray) -> Functions:
         """n − 1 functions for an edge where n triangles meet, and n for one on a conductor."""
         ends, keys = self._edge_keys
         heights = self.vertices[ends, 2]
         grounded = np.isin(heights[0], conductors) & (heights[0] == heights[1])
+        grounded &= ~are_slots.repeat(3)
+        # Metal may stand on the rim of a slot, and is not joined to it.
+        keys = 2 * keys + grounded
         _, first, edge = np.unique(keys, return_index=True, return_inverse=True)
         others = np.flatnonzero((first[edge] != np.arange(len(keys))) | grounded)
         pieces = np.stack([np.where(grounded[others], others, first[edge[others]]), others], axis=1)

@@ -67,5 +67,5 @@ def _threshold(values: Floats, share: float, most: int) -> float:
 
 def free_sides(sheets: Arrangement, mesh: Patchwork) -> Mask:
     free = mesh.sharing == 1
-    free[free] = ~sheets.closed(mesh.vertices[mesh.sides[free]])
+    free[free] = ~sheets.closed(mesh.vertices[mesh.sides[free]], mesh.sheet.repeat(3)[free])
     return free

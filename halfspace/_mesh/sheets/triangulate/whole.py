@@ -226,7 +226,7 @@ class _Mesher:
 
     def _with_rows(self, mesh: Patchwork, sizes: Sizes) -> Patchwork:
         ends, panel = mesh.vertices[mesh.sides], np.repeat(mesh.panel, 3)
-        free = (mesh.sharing == 1) & (panel >= 0) & ~self._sheets.closed(ends)
+        free = (mesh.sharing == 1) & (panel >= 0) & ~self._sheets.closed(ends, mesh.sheet.repeat(3))
         if not free.any():
             return mesh
         lying = np.repeat(on_one(mesh.corners, self._sheets.interfaces, self._sheets.tolerance), 3)
