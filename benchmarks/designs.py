@@ -82,6 +82,19 @@ def blade_on_soil() -> Design:
     return blades, hs.HalfSpace(3.5, 0.02), np.linspace(50e6, 100e6, 51), 50
 
 
+def niobium_twin_slot() -> Design:
+    """That of examples/twin_slot_detector.py."""
+    slots, strip, film, x = hs.Antenna(), hs.Antenna(), 0.4e-6, 0.75e-6
+    niobium: dict[str, Any] = {"sheet_impedance": lambda f: 2e-13j * np.pi * f}
+    strip.add_sheet(level((-x, x), (-110e-6, 110e-6), film), **niobium)
+    for y in (-1e-6, 1e-6):
+        slots.add_sheet(level((-170e-6, 170e-6), (94 * y, 106 * y)))
+        strip.add_sheet(wall((-x, 110 * y), (x, 110 * y), 0, film), **niobium)
+    strip.add_port((0, 0, film), gap=4e-6, direction=(0, 1, 0))
+    wafer = hs.Layers([(film, hs.Material(3.8, loss_tangent=1e-3)), (0, hs.Material(11.7))])
+    return slots.as_slots(**niobium) + strip, wafer, np.linspace(2e11, 3e11, 41), 60
+
+
 DESIGNS: dict[str, Callable[[], Design]] = {
     each.__name__: each
     for each in (
@@ -91,6 +104,7 @@ DESIGNS: dict[str, Callable[[], Design]] = {
         shielded_radar,
         sinuous,
         blade_on_soil,
+        niobium_twin_slot,
     )
 }
 

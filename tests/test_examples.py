@@ -64,6 +64,13 @@ def test_the_filter_has_its_measured_corner(tmp_path):
     assert (tmp_path / "low_pass.html").exists()
 
 
+def test_the_niobium_twin_slot_is_matched_and_lights_its_lens(tmp_path):
+    names = run("twin_slot_detector.py")
+    assert names["sweep"].swr[12] < 1.3
+    assert names["beams"][12].budget.transmitted > 0.7
+    assert (tmp_path / "twin_slot.html").exists()
+
+
 def test_the_inverted_v_is_trimmed_to_resonance(tmp_path):
     names = run("inverted_v.py")
     assert abs(names["solution"].impedance.imag) < 2

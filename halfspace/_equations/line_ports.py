@@ -105,7 +105,9 @@ def feeding(mesh: Discretisation, regions: Regions, waves: LineWaves) -> Feeding
     places = mesh.of_feeds.ravel()[entries.row], entries.col
     tails = sparse.csr_array((entries.data, places), shape=(mesh.unknowns, 3 * mesh.elements))
     are_bound = [periodic.is_bound(gamma, regions) for gamma in waves.gamma]
-    return Feeding(tails, amplitudes, np.where(are_bound, waves.gamma, np.nan))
+    # One that is all but bound would radiate without limit in one direction.
+    gamma = waves.gamma.real + 1j * waves.gamma.imag.clip(regions.far_reaching.max(initial=0))
+    return Feeding(tails, amplitudes, np.where(are_bound, gamma, np.nan))
 
 
 def bordered(

@@ -73,12 +73,12 @@ def _jacket(wire: Wire, omega: float) -> tuple[complex, complex]:
 
 def _at_edges(ratio: complex) -> complex:
     """How much more a plane's impedance lowers the logarithm of a flat slot than that of its tube,
-    whose radius is that many times the plane's depth: ∫ (J₀² − J₀)/(x + ratio) dx."""
+    whose radius is that many times the plane's depth: ∫ (J₀²(x) − cos(x/√2))/(x + ratio) dx."""
     x, end = np.arange(0.025, 200, 0.05), 200
-    bessel, mean = special.j0(x), 1 / (math.pi * (x + 1))
-    fading = np.exp(-((2 * x / end) ** 4))
-    ripple = 0.05 * ((bessel**2 - bessel - mean) * fading / (x + ratio)).sum()
-    return complex(ripple + cmath.log(ratio + 1e-9) / (math.pi * (ratio + 1e-9 - 1)))
+    ripple = special.j0(x) ** 2 - np.cos(x / 2**0.5) - 1 / (math.pi * (x + 1))
+    ripple *= np.exp(-((2 * x / end) ** 4))
+    mean = cmath.log(ratio + 1e-9) / (math.pi * (ratio + 1e-9 - 1))
+    return complex(0.05 * (ripple / (x + ratio)).sum() + mean)
 
 
 class Loading:
@@ -109,13 +109,17 @@ class Loading:
             self._joints.append(Entries(joints, joints, values))
         if parts.wires:
             self._of_wires(parts, frequency)
-        if plane_depth and (tubes := np.flatnonzero(mesh.is_magnetic[len(basis.triangles) :])).size:
-            self._spread()
-            radii, which = np.unique(mesh.segments.radius[tubes], return_inverse=True)
-            ohms = np.array([_at_edges(radius / plane_depth) for radius in radii])[which]
-            ohms = ohms * (2j * ETA0 / (math.pi * basis.stack.k0))
-            slopes = basis.sinusoids.overlaps()[1][tubes]
-            self._shunt[len(basis.triangles) + tubes, :2, :2] += ohms[:, None, None] * slopes
+        if plane_depth and mesh.is_magnetic[len(basis.triangles) :].any():
+            self._of_narrow_slots(plane_depth)
+
+    def _of_narrow_slots(self, plane_depth: complex) -> None:
+        basis, first = self._basis, len(self._basis.triangles)
+        radii, which = np.unique(basis.mesh.segments.radius, return_inverse=True)
+        shunt = np.array([_at_edges(radius / plane_depth) for radius in radii])[which]
+        shunt *= basis.mesh.is_magnetic[first:] * 2j * ETA0 / (math.pi * basis.stack.k0)
+        self._spread()
+        self._shunt[first:, :2, :2] += shunt[:, None, None] * basis.sinusoids.overlaps()[1]
+        self._smooth(shunt, radii[which])
 
     def _spread(self) -> None:
         """Make room for loads along the elements, which most models do not have."""

@@ -8,6 +8,7 @@ from .._green.regions import Regions
 from .._green.terms import Accuracy
 from .._mesh.basis import Basis
 from .._mesh.feeds import Feeding
+from .._mesh.feet import feet_of
 from .._mesh.operations import Operation, Turn, turn_of
 from .._mesh.symmetry import SYMMETRY_FROM
 from .._model import media
@@ -61,8 +62,8 @@ class Problem:
             ohms = self.parts.plane.impedance(self.frequency)
             if min(ohms.real, ohms.imag) < 0 or abs(ohms) > _MOST_OHMS:
                 raise ModelError(
-                    f"the plane of the slots has {ohms:.3g} Ω a square at {self.frequency:g} Hz; it "
-                    f"must be resistive or inductive, as metal is, and under {_MOST_OHMS} Ω"
+                    f"the plane of the slots has {ohms:.3g} Ω a square at {self.frequency:g} Hz; "
+                    f"it must be resistive or inductive, as metal is, and under {_MOST_OHMS} Ω"
                 )
             stack = stack.with_plane(ohms if abs(ohms) > _LEAST_OHMS else 1j * _LEAST_OHMS)
         return Regions(self.mesh.geometry.regions, stack)
@@ -119,7 +120,8 @@ class Problem:
     def form(self, *, extracted_only: bool = False) -> Form:
         """A new one each time, since it keeps the tables that it builds."""
         count = threads.count(self.model.settings.threads)
-        groups = self.mesh.groups
+        feet = feet_of(self.mesh)
+        groups = self.mesh.groups + ([] if feet is None else [feet.group])
         return Form(self.regions, groups, self.accuracy, count, extracted_only=extracted_only)
 
     def triangle(self, form: Form | None = None) -> Complexes:

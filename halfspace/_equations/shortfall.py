@@ -26,6 +26,11 @@ from .problem import Problem
 _STEPS = 8
 
 
+# Round an eddy, the static field of the other kind of current cancels only to this share. At low
+# frequencies that would swamp the estimate, while the solution feels only so much of it.
+_NOISE, _FELT = 1e-2, 0.03
+
+
 class Shortfall(NamedTuple):
     """Both are (triangle, case, bubbles or eddies, 3), in the solvers' units.
 
@@ -81,11 +86,15 @@ def shortfall(problem: Problem, form: Form, cases: Complexes, drives: Complexes)
         field[chosen] += impressed
     residual = np.stack([_tested(each, field) for each in shapes.currents[1:]], axis=2)
     residual[:, :, 0] -= form.scale * potentials[..., 3]
-    if mesh.is_mixed:
-        residual -= _coupled(problem, form, cases)
+    coupled = _coupled(problem, form, cases) if mesh.is_mixed else None
+    if coupled is not None:
+        residual -= coupled
     residual[mesh.drawn :] = 0
     system = _System(shapes, images, couples, form.scale, films)
     residual = system.gathered(residual)
+    if coupled is not None:
+        noise = _NOISE * np.abs(coupled[:, :, 1]).max(axis=2, keepdims=True)
+        residual[:, :, 1] *= np.maximum(1 - noise / (np.abs(residual[:, :, 1]) + 1e-300), _FELT)
     answer = system.solve(residual)
     more = _on_nodes(shapes.currents.bubbles, answer[:, :, 0])
     more += _on_nodes(shapes.currents.eddies, answer[:, :, 1])

@@ -11,6 +11,8 @@ from .._green.terms import raise_on_failure
 from .._kernels.fields.near import add_segments, add_triangles
 from .._kernels.fill.term import Terms
 from .._mesh.basis import Basis
+from .._mesh.discretisation import Group
+from .._mesh.feet import feet_of
 from .._mesh.groups import Bounds
 from .._mesh.regions import Current
 from .._model.stack import CONDUCTOR, Stack
@@ -61,10 +63,11 @@ def _sums(
     stack = view.surroundings.stack
     fields = np.zeros((len(points), 6), complex)
     inside = np.zeros(len(points), bool)
-    for group in (group for group in basis.mesh.groups if view.sees(group)):
-        add, arrays = _sources(basis, coefficients, group.elements)
+    for group, add, arrays in _sources(basis, coefficients):
+        if not view.sees(group):
+            continue
         has_tables = stack.interfaces or stack.has_layers
-        level_elements = len(group.elements) if group.bounds.is_level and has_tables else 0
+        level_elements = group.bounds.size if group.bounds.is_level and has_tables else 0
         for members in _groups(points[:, 2], stack, level_elements):
             at = points[members]
             terms = view.surroundings.field_terms(Bounds.of_points(at), group.bounds)
@@ -72,7 +75,7 @@ def _sums(
             sums, flags = fields[members], inside[members].view(np.uint8)
             task = partial(add, Terms(stack.k0, [terms]), *arrays, at, sums, flags)
             # Any point may have table cells to build, and Ctrl-C waits for its task.
-            step = min(max(_PAIRS_PER_TASK // len(group.elements), 1), 16 if tables else 4096)
+            step = min(max(_PAIRS_PER_TASK // group.bounds.size, 1), 16 if tables else 4096)
             _threads.run(task, _threads.ranges(len(at), step), threads, label="near field")
             raise_on_failure(tables)
             fields[members], inside[members] = sums, flags
@@ -80,21 +83,28 @@ def _sums(
 
 
 def _sources(
-    basis: Basis, coefficients: Complexes, elements: Indices
-) -> tuple[Callable[..., None], tuple[np.ndarray, ...]]:
-    """The compiled sum for a group's kind of element, and the arrays that it takes."""
+    basis: Basis, coefficients: Complexes
+) -> Iterator[tuple[Group, Callable[..., None], tuple[np.ndarray, ...]]]:
+    """Each group, the compiled sum for its kind of element, and the arrays that it takes."""
     on_sides, at_ends = basis.amperes(coefficients)
-    if elements[0] < len(on_sides):
-        return add_triangles, (basis.triangles.corners[elements].reshape(-1, 9), on_sides[elements])
-    chosen = elements - len(on_sides)
-    geometry = basis.sinusoids.rows[chosen]
-    phase = geometry[:, -1] * basis.mesh.segments.length[chosen]
-    cosine = at_ends[chosen, 0]
-    sine = (at_ends[chosen, 1] - cosine * np.cos(phase)) / np.sin(phase)
+    for group in basis.mesh.groups:
+        if (own := group.elements)[0] < len(on_sides):
+            yield group, add_triangles, (basis.triangles.corners[own].reshape(-1, 9), on_sides[own])
+        else:
+            own = own - len(on_sides)
+            yield group, add_segments, (_in_blocks(basis.sinusoids.rows[own], at_ends[own]),)
+    if (feet := feet_of(basis.mesh)) is not None:
+        left = basis.pieces(coefficients).ravel()[feet.pieces] * feet.divergence
+        yield feet.group, add_segments, (_in_blocks(feet.rows, np.outer(left, (0.5, -0.5))),)
+
+
+def _in_blocks(geometry: Floats, at_ends: Complexes) -> Floats:
+    phase, cosine = geometry[:, -1] * geometry[:, -3], at_ends[:, 0]
+    sine = (at_ends[:, 1] - cosine * np.cos(phase)) / np.sin(phase)
     currents = np.array([cosine.real, cosine.imag, sine.real, sine.imag])
-    padding = [(0, 0), (0, -len(chosen) % 8)]
+    padding = [(0, 0), (0, -len(geometry) % 8)]
     rows = np.vstack([np.pad(geometry.T, padding, "edge"), np.pad(currents, padding)])
-    return add_segments, (np.ascontiguousarray(rows),)
+    return np.ascontiguousarray(rows)
 
 
 def _groups(heights: Floats, stack: Stack, level_elements: int) -> Iterator[Indices]:

@@ -3,6 +3,7 @@
 import cmath
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -66,13 +67,19 @@ class Layered(Surroundings):
         return [routes.across(self.stack, *layers)]
 
     def _integrand(
-        self, family: Family, layers: tuple[int, int], bundle: Bundle, k0: float
+        self,
+        family: Family,
+        layers: tuple[int, int],
+        bundle: Bundle,
+        k0: float,
+        depth: complex | None = None,
     ) -> Integrand:
         whole = self.stack.whole
         return Integrand.in_layers(
             k0, self.stack.heights, self.stack.eps, family, observer=layers[0],
             source=layers[1], routes=bundle.routes, magnetic=self.magnetic,
-            depth=self._depth, whole=(whole.heights, whole.eps) if whole else None,
+            depth=depth or self._depth,
+            whole=(whole.heights, whole.eps) if whole else None,
         )  # fmt: skip
 
     def _scales(self, layers: tuple[int, int]) -> Scales:
@@ -153,10 +160,10 @@ class Layered(Surroundings):
             )
             for family in _FIELD_FAMILIES[: 1 + has_vertical]
         )  # fmt: skip
-        return [
-            Term(bundle.image, singular, scales, (), tables, bundle.travel, has_vertical),
-            *(Term(image, weights, scales, has_vertical=has_vertical) for image, weights in echoes),
-        ]
+        is_rough = bool(self.magnetic and self._depth)
+        term = partial(Term, scales=scales, has_vertical=has_vertical, is_rough=is_rough)
+        first = term(bundle.image, singular, tables=tables, travel=bundle.travel)
+        return [first, *(term(image, weights) for image, weights in echoes)]
 
     def _images(
         self,
@@ -189,10 +196,16 @@ class Layered(Surroundings):
         lossiest = max(-eps.imag for eps in stack.eps) if tests.widest or sources.widest else 0
         skin = (2 / lossiest) ** 0.5 / self.k0 if lossiest else math.inf
         nearest = min([2 * thinnest, *delays, skin / 4 if skin < reach else math.inf])
-        nearest = min(nearest, abs(self._depth) / 8 or math.inf)
+        # All that a plane's impedance does to wires is smooth over their radius.
+        film = self._depth * (1 if tests.widest or sources.widest else 1e-9)
+        if film and (tests.widest or sources.widest):
+            clear = sum(min(map(abs, each.heights)) for each in (tests, sources))
+            nearest = min(nearest, max(abs(film) / 8, clear / 2))
         depths = [0.0]
         if nearest < reach and shortest < reach:
-            nearest = max(nearest, reach / 2 ** (_MOST_ECHOES - 2))
+            nearest = max(
+                nearest, reach / 2 ** (_MOST_ECHOES - 2 + 3 * bool(self.magnetic and film))
+            )
             depths += (
                 nearest * 2.0 ** np.arange(math.ceil(math.log2(reach / nearest)) + 2)
             ).tolist()
@@ -201,7 +214,7 @@ class Layered(Surroundings):
         else:
             rates = np.array([min(30 / min(nearest, reach), 200 / (shortest or 1e-300))])
         largest = max(map(abs, stack.eps)) ** 0.5
-        static = self._integrand(Family.POTENTIALS, layers, bundle, 1e-6 * rates[0] / largest)
+        static = self._integrand(Family.POTENTIALS, layers, bundle, 1e-6 * rates[0] / largest, film)
         values = (static.spectrum(rates, *at) * rates * np.exp(rates * shortest)).T
         if skin < reach:
             slower = 1e-3 * min(rates[0] / largest / self.k0, 1)

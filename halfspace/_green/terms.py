@@ -70,6 +70,8 @@ class Term(NamedTuple):
     has_vertical: bool = False
     # The sum of the terms after it, for elements that are well apart.
     is_shortcut: bool = False
+    # Its echoes leave a remainder that is not quite smooth, and too large between slivers.
+    is_rough: bool = False
 
 
 class FaceField(NamedTuple):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._model.media import Medium, densest_stack
-from .._model.parts import Crossing, Gap, LineEnd, Node, Parts, is_across_slot
+from .._model.parts import Gap, LineEnd, NeckGap, Node, Parts, is_across_slot
 from .._model.sheets import Sheet, is_slot
 from .._model.stack import CONDUCTOR, Stack
 from .._support import arguments as check
@@ -107,7 +107,7 @@ class Geometry:
                         "runs along it, so remove that"
                     )
                 if gap not in self._bands:
-                    each = gap.halves() if isinstance(gap, Crossing) and gap.is_split else [gap]
+                    each = gap.halves() if isinstance(gap, NeckGap) and gap.is_split else [gap]
                     numbers = tuple(range(len(gaps), len(gaps) + len(each)))
                     self._bands[gap] = SheetGap(name, numbers, is_across_slot(gap, parts))
                     gaps += [(half, name) for half in each]

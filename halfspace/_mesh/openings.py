@@ -1,5 +1,7 @@
 """Metal beside slots: it may stand on their plane, but not in them."""
 
+from typing import Any
+
 import numpy as np
 
 from .._model.parts import Parts
@@ -29,7 +31,7 @@ def doubts(parts: Parts) -> list[str]:
     """Of metal that is too close to a slot that is a tube. That which is in a slot is an error."""
     import shapely
 
-    slots: list[tuple[str, shapely.Geometry, float]] = [
+    slots: list[tuple[str, Any, float]] = [
         (
             w.name,
             shapely.buffer(shapely.linestrings(w.points), 2 * w.radius, cap_style="flat"),
@@ -60,8 +62,8 @@ def doubts(parts: Parts) -> list[str]:
                 footprint, shapely.buffer(shape, radius / 2 - slack)
             ):
                 raise ModelError(
-                    f"{name} meets the plane within {slot}, near {check.show(feet[0])}, where there "
-                    "is nothing to stand on; end it on the plane's metal, or short of the plane"
+                    f"{name} meets the plane within {slot}, near {check.show(feet[0])}, where "
+                    "there is nothing to stand on; end it on the plane's metal, or short of that"
                 )
             low = edges[np.abs(heights).max(axis=1) < _CLEAR * width]
             if len(low) and shapely.intersects(shapely.multilinestrings(low), shape):

@@ -16,7 +16,6 @@ from . import sheets as _sheets
 from . import transforms
 from .parts import (
     Admittances,
-    Crossing,
     DeckRules,
     Gap,
     Impedance,
@@ -24,6 +23,7 @@ from .parts import (
     Line,
     LineEnd,
     Load,
+    NeckGap,
     Network,
     Node,
     Parts,
@@ -417,14 +417,18 @@ def add_from_deck(antenna: Antenna, points: ArrayLike, rules: DeckRules, **optio
 def with_crossing(antenna: Antenna, bridge: int, breadth: float) -> Antenna:
     """Its sheets from that number on are a `bridge`, and its ports are on necks that cross."""
     draft = _draft_of(antenna)
-    draft.sheets[bridge:] = [replace(sheet, _is_bridge=True) for sheet in draft.sheets[bridge:]]
-    draft.ports = [replace(p, gap=Crossing(**vars(p.gap), breadth=breadth)) for p in draft.ports]
+    draft.sheets[bridge:] = [
+        replace(sheet, _role=_sheets.Role.BRIDGE) for sheet in draft.sheets[bridge:]
+    ]
+    draft.ports = [replace(p, gap=NeckGap(**vars(p.gap), breadth=breadth)) for p in draft.ports]
     return antenna
 
 
 def add_patch(antenna: Antenna, corners: ArrayLike, name: str) -> None:
     """As `add_sheet`, for a patch of a deck."""
-    _draft_of(antenna).sheets.append(replace(_sheets.polygon(corners, (), name), _is_patch=True))
+    _draft_of(antenna).sheets.append(
+        replace(_sheets.polygon(corners, (), name), _role=_sheets.Role.PATCH)
+    )
 
 
 def admittance_matrix(y: ArrayLike) -> check.Complexes:

@@ -141,7 +141,7 @@ class LineEnd(Gap):
 
 
 @dataclass(frozen=True)
-class Crossing(Gap):
+class NeckGap(Gap):
     """A gap on one of two necks that cross, each `breadth` wide. As metal, one is on a bridge.
 
     As slots they cut one another, and the gap `is_split` in two, one on each side of the other.

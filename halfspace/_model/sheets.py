@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from enum import Flag
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,15 @@ from .._support.errors import ModelError
 
 # Points closer than this share of a model's size are one point.
 TOLERANCE = 1e-6
+
+
+class Role(Flag):
+    PLAIN = 0
+    # One of a deck's patches, which if small is a cell in itself.
+    PATCH = 1
+    SLOT = 2
+    # Part of a bridge over a crossing, which as a slot lies flat.
+    BRIDGE = 4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,11 +46,7 @@ class Sheet:
     # Where each hole starts in `vertices`.
     _hole_starts: tuple[int, ...] = field(default=(), repr=False)
     _closed: bool = field(default=False, repr=False)
-    # One of a deck's patches, which if small is a cell in itself.
-    _is_patch: bool = field(default=False, repr=False)
-    _is_slot: bool = field(default=False, repr=False)
-    # Part of a bridge over a crossing, which as a slot lies flat.
-    _is_bridge: bool = field(default=False, repr=False)
+    _role: Role = field(default=Role.PLAIN, repr=False)
 
     def __post_init__(self) -> None:
         for array in (self.vertices, self.triangles):
@@ -199,16 +205,20 @@ def _require_simple(rings: list[Floats], labels: list[str]) -> None:
     )
 
 
+def role_of(sheet: Sheet) -> Role:
+    return sheet._role  # noqa: SLF001
+
+
 def is_patch(sheet: Sheet) -> bool:
-    return sheet._is_patch  # noqa: SLF001
+    return Role.PATCH in role_of(sheet)
 
 
 def is_slot(sheet: Sheet) -> bool:
-    return sheet._is_slot  # noqa: SLF001
+    return Role.SLOT in role_of(sheet)
 
 
 def is_bridge(sheet: Sheet) -> bool:
-    return sheet._is_bridge  # noqa: SLF001
+    return Role.BRIDGE in role_of(sheet)
 
 
 def with_options(

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._support import arguments as check
 from .._support.arguments import Floats, Point
 from .._support.errors import ModelError
-from .parts import Crossing, Gap, Node, Parts, Wire
-from .sheets import Sheet, is_bridge, is_slot, metal_of, tolerance_of
+from .parts import Gap, NeckGap, Node, Parts, Wire
+from .sheets import Role, Sheet, is_bridge, is_slot, metal_of, role_of, tolerance_of
 
 
 def joined(first: Parts, second: Parts) -> Parts:
@@ -70,7 +70,7 @@ def as_slots(parts: Parts) -> Parts:
     floor = min((s.vertices[:, 2].min() for s in parts.sheets if is_bridge(s)), default=0.0)
 
     def flat(gap: Gap) -> Gap:
-        if isinstance(gap, Crossing):
+        if isinstance(gap, NeckGap):
             return replace(gap, at=(*gap.at[:2], floor), is_split=True)
         return gap
 
@@ -156,4 +156,6 @@ def opening(sheet: Sheet) -> Sheet:
             f"{sheet.name} has conductivity= or sheet_impedance=, which a slot cannot; remove it, "
             "and give the plane's metal to as_slots()"
         )
-    return replace(sheet, vertices=_in_slot_plane(sheet.vertices, sheet.name), _is_slot=True)
+    return replace(
+        sheet, vertices=_in_slot_plane(sheet.vertices, sheet.name), _role=role_of(sheet) | Role.SLOT
+    )

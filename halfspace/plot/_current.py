@@ -9,7 +9,7 @@ from .._model.antenna import parts_of
 from .._results.solution import Solution
 from .._support.errors import ModelError
 from . import _axes
-from ._scene import sampled, shows_openings, wire_name
+from ._scene import sampled, wire_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,13 +21,16 @@ def current(
     """Magnitude, and unwrapped phase on a twin axis, along one wire, several or all end to end."""
     _axes.require(solution, Solution, "current")
     parts = parts_of(solution.antenna)
-    every, is_voltage = range(len(parts.wires)), shows_openings(solution.antenna)
+    every = range(len(parts.wires))
     if not every:
         raise ModelError("the antenna has no wires; plot.geometry shows the current on its sheets")
     numbers = np.ravel(every if wire is None else wire).tolist()
     if not numbers:
         raise ModelError("wire= is empty; give a wire's number, or leave it out for all")
     wires = [sampled(solution, number) for number in numbers]
+    is_voltage, *others = {parts.wires[number].is_slot for number in numbers}
+    if others:
+        raise ModelError("slots have voltages and metal has currents; choose one kind with wire=")
     starts = np.cumsum([0, *(each.distance[-1] for each in wires)])
     metres, length_unit = _axes.length_unit(starts[-1])
     largest = max(np.abs(each.current).max() for each in wires)

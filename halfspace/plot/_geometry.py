@@ -97,9 +97,11 @@ class _View:
         )
 
     def sheets(self) -> None:
-        fill = "w" if self._scene.slots else "#b7d3ea"
+        def fill_of(corners: Floats) -> str:
+            return "w" if self._scene.slots and not corners[:, 2].any() else "#b7d3ea"
+
         for rings in self._scene.polygons():
-            placed = [self._placed(ring) for ring in rings]
+            placed, fill = [self._placed(ring) for ring in rings], fill_of(rings[0])
             self._collect("Poly", [_keyholed(placed)], facecolors=fill, linewidths=0, zorder=1)
             closed = [np.vstack([ring, ring[:1]]) for ring in placed]
             self._collect("Line", closed, colors="C0", linewidths=1, zorder=2)
@@ -109,7 +111,8 @@ class _View:
         width = 0.2 if len(corners) <= _MOST_OUTLINED_TRIANGLES else 0
         style = {"linewidths": width, "zorder": 1}
         if sizes is None:
-            self._collect("Poly", self._placed(corners), facecolors=fill, edgecolors="C0", **style)
+            fills = list(map(fill_of, corners))
+            self._collect("Poly", self._placed(corners), facecolors=fills, edgecolors="C0", **style)
             return
         shapes = self._collect("Poly", self._placed(corners), edgecolors=(1, 1, 1, 0.35), **style)
         self._colour(shapes, sizes, top_of_scale(corners, sizes), True)
@@ -165,6 +168,8 @@ class _View:
         ax.set_aspect("equal")
         for name, side in zip("xy", (high - low) / (high - low).max(), strict=True):
             ax.locator_params(name, nbins=round(5 * side), steps=[1, 2, 5, 10])
+        if self._scene.is_mixed and self._shown == [0, 1]:
+            return ["Slots, and the metal beside them, seen along z"]
         (normal,) = {0, 1, 2} - set(self._shown)
         place = self._scene.points[0, normal] / self._scale + 0
         what = "Slots in" if self._scene.slots else "In"

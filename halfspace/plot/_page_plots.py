@@ -38,7 +38,9 @@ def panels(overview: Overview) -> Iterator[Tile]:
     scene, leads = Scene(solution), overview.has_idle_ports
     if sweep is not None and leads:
         yield _s_parameters(sweep)
-    title = "Slots and their voltage" if scene.slots else "Model and its current"
+    title = (
+        "Slots and their voltage" if scene.slots and not scene.is_mixed else "Model and its current"
+    )
     notes = [f"Distant wires not shown: {scene.hidden}"] * bool(scene.hidden)
     yield Tile("model", title, _page_solids.model(scene), notes, True)
     inside = ", inside the lens" * (beam is not None)

@@ -8,6 +8,7 @@ import numpy as np
 from .._fields.values import WireCurrent
 from .._model.antenna import Antenna, parts_of
 from .._model.parts import Gap, Line, Wire
+from .._model.sheets import is_slot
 from .._results.solution import Solution
 from .._support.arguments import Floats
 from .._support.errors import ModelError
@@ -17,6 +18,8 @@ _SAMPLES_PER_SEGMENT = 4
 _LONGEST_NAME = 24
 # An interface further than this many of the model's sizes from it is out of the picture.
 _FURTHEST_INTERFACE = 5
+# Of the model's size.
+_FILM = 0.05
 
 
 class Connection(NamedTuple):
@@ -36,6 +39,9 @@ class Scene:
             )
         self.antenna, self.parts = antenna, parts_of(antenna)
         self.slots = shows_openings(antenna)
+        self.is_mixed = self.slots and self.parts.has_metal
+        # For wires and for sheets: what puts the slots on the metal's scale.
+        self._ohms = [1.0, 1.0]
         self.wires = _in_view(antenna)
         self.hidden = len(self.parts.wires) - len(self.wires)
         self.points = np.concatenate([*self.wires.values(), *(s.vertices for s in antenna.sheets)])
@@ -46,8 +52,10 @@ class Scene:
 
     @property
     def plane(self) -> tuple[int, int] | None:
-        """The two coordinates that vary, if the third does not."""
+        """The two coordinates that vary, if the third does not, or only by a film over slots."""
         spans = np.ptp(self.points, axis=0)
+        if self.is_mixed and spans[2] < _FILM * self.size:
+            return 0, 1
         for normal, plane in ((2, (0, 1)), (1, (0, 2)), (0, (1, 2))):
             if spans[normal] <= 1e-9 * self.size:
                 return plane
@@ -68,20 +76,33 @@ class Scene:
         if self.solution is None:
             return {n: (wire, None) for n, wire in self.wires.items()}
         samples = {n: sampled(self.solution, n) for n in self.wires}
-        return {n: (wire.points, np.abs(wire.current)) for n, wire in samples.items()}
+        sizes = {n: np.abs(wire.current) for n, wire in samples.items()}
+        slots = [n for n in sizes if self.parts.wires[n].is_slot]
+        if 0 < len(slots) < len(sizes):
+            tops = (max(sizes[n].max() for n in each) for each in (slots, sizes.keys() - slots))
+            self._ohms[0] = _ratio(*tops)
+            sizes |= {n: sizes[n] / self._ohms[0] for n in slots}
+        return {n: (wire.points, sizes[n]) for n, wire in samples.items()}
 
     def triangles(self) -> tuple[Floats, Floats | None]:
         """Shaped (triangle, corner, 3). Before a solve, only surfaces have them."""
         sheets = self.antenna.sheets
         if self.solution is None or not sheets:
-            corners = [s.vertices[s.triangles] for s in sheets if s.triangles is not None]
-            return np.concatenate([np.zeros((0, 3, 3)), *corners]), None
+            given = [s.vertices[s.triangles] for s in sheets if s.triangles is not None]
+            return np.concatenate([np.zeros((0, 3, 3)), *given]), None
         mesh, current = self.solution.mesh, self.solution.surface_current().current
-        return mesh.vertices[mesh.triangles], np.linalg.norm(current, axis=-1)
+        corners, sizes = mesh.vertices[mesh.triangles], np.linalg.norm(current, axis=-1)
+        is_metal = corners[..., 2].any(axis=1)
+        if not self.is_mixed or is_metal.all() or not is_metal.any():
+            return corners, sizes
+        self._ohms[1] = _ratio(*(top_of_scale(corners[x], sizes[x]) for x in (~is_metal, is_metal)))
+        order = is_metal.argsort(kind="stable")
+        return corners[order], np.where(is_metal, sizes, sizes / self._ohms[1])[order]
 
     def polygons(self) -> list[list[Floats]]:
         """The outline and then the holes of each flat sheet that has no triangles yet."""
         sheets = self.antenna.sheets if self.solution is None else []
+        sheets = sorted(sheets, key=lambda sheet: not is_slot(sheet))
         return [[sheet.outline, *sheet.holes] for sheet in sheets if sheet.outline is not None]
 
     def links(self) -> list[Connection]:
@@ -108,7 +129,21 @@ class Scene:
 
     def quantities(self) -> tuple[tuple[str, str], tuple[str, str]]:
         """The symbol and the unit of what `paths` give, and of what `triangles` give."""
-        return (("|V|", "V"), ("|M|", "V/m")) if self.slots else (("|I|", "A"), ("|J|", "A/m"))
+        wires, sheets = [w.is_slot for w in self.parts.wires], list(map(is_slot, self.parts.sheets))
+        return (
+            _quantity(wires, self._ohms[0], "IV", ""),
+            _quantity(sheets, self._ohms[1], "JM", "/m"),
+        )
+
+
+def _ratio(volts: float, amperes: float) -> float:
+    return float(f"{volts / amperes:.1g}") if volts and amperes else 1.0
+
+
+def _quantity(are_slots: list[bool], ohms: float, symbols: str, per: str) -> tuple[str, str]:
+    if all(are_slots):
+        return f"|{symbols[1]}|", f"V{per}"
+    return f"|{symbols[0]}|" + f", and |{symbols[1]}| / {ohms:g} Ω" * any(are_slots), f"A{per}"
 
 
 def shows_openings(antenna: Antenna) -> bool:

@@ -96,10 +96,11 @@ def test_slots_stay_in_their_plane_and_apart_from_metal():
     for refused in (
         lambda: slots.moved((0, 0, 0.1)),
         lambda: slots.rotated(10, axis=(1, 0, 0)),
-        lambda: slots + plate(),
         lambda: plate(conductivity=1e7).as_slots(),
     ):
         with pytest.raises(hs.ModelError, match="sheet 0"):
             refused()
+    with pytest.raises(hs.ModelError, match="sheet 1 is metal, and lies in the plane"):
+        slots + plate()
     with pytest.raises(hs.ModelError, match="wire 0 has jacket="):
         slots.add_wire([(0, 0, 0), (1, 0, 0)], width=0.1, jacket=hs.Jacket(radius=1, eps_r=2))

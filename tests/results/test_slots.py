@@ -184,8 +184,6 @@ def test_what_is_not_a_slot_is_refused():
         hs.solve(dipole(0.3, 0.01).as_slots(), SILICON, F0)
     with pytest.raises(hs.ModelError, match="wire 0"):
         hs.solve(dipole(0.3).as_slots().moved((0, 0, 0.1)), SILICON, F0)
-    with pytest.raises(hs.ModelError, match="metal"):
-        dipole(0.3).as_slots() + dipole(0.3, 0.1)
     with pytest.raises(hs.ModelError, match="slots"):
         hs.solve(dipole(0.3).as_slots(), METAL, F0)
 

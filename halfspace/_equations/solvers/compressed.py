@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.fill.assembly import Elements
 from ..._mesh.basis import Basis
 from ..._support import memory, progress
 from ..._support.arguments import Complexes, Floats, Indices
@@ -76,7 +75,7 @@ class CompressedFactors:
         return self._top.condition
 
     def _block(
-        self, rows: Indices, columns: Indices, laid_out: Elements | None = None
+        self, rows: Indices, columns: Indices, laid_out: space.Space | None = None
     ) -> Complexes:
         sources = laid_out or space.part(self._basis, columns)
         block = self._form.between(space.part(self._basis, rows), sources)
@@ -240,7 +239,7 @@ class CompressedFactors:
                 self._factor()
 
     @cached_property
-    def _everything(self) -> Elements:
+    def _everything(self) -> space.Space:
         return space.whole(self._basis)
 
     def _times(self, rows: Indices, columns: Complexes) -> Complexes:

@@ -16,13 +16,13 @@ from halfspace._kernels.fill.near_triangles cimport (
 from halfspace._kernels.fill.sinusoids cimport Segment
 from halfspace._kernels.fill.term cimport Kernels, Points, Term, Terms, add_singular, evaluate
 from halfspace._kernels.fill.triangles cimport (
-    TUBE_REACH, Facets, Sheets, Tester, choose_rules, nearness, prepare_sheets, round_the_tube,
-    sample_segment,
+    TUBE_REACH, Facets, Sheets, Tester, choose_rules, least_square, nearness, prepare_sheets,
+    round_the_tube, sample_segment,
 )
 from halfspace._kernels.simd cimport gauss
 from halfspace._kernels.simd.lanes cimport (
     LANES, allocate, clanes, csplat, dispatched, greatest, lane, lanes, plus_scaled,
-    plus_times, release, splat, vmax, vmin, vsqrt,
+    plus_times, release, splat, vmax, vsqrt,
 )
 
 # What a source's charge or current gives to a target's: K_q, K_h, K_z, and the two that mix them.
@@ -49,6 +49,7 @@ cdef inline void sample_nodes(const Triangle* t, int points, Tester* out) noexce
     cdef const double* node
     cdef int i, n
     out.points, out.functions, out.centre, out.widening, out.area = points, 3, t.centre, 0, t.area
+    out.radius = t.radius
     for n in range(points):
         node = gauss.on_triangle(points) + 4 * n
         for i in range(3):
@@ -75,7 +76,7 @@ cdef inline void add_by_rule(const Term* term, const Tester* source, const Facet
     cdef lanes d[12][3]
     cdef lanes weights[12][3]
     cdef lanes along[3 * 12]
-    cdef lanes x, y, z, own, least = 0.02 * vmin(block.area, splat(source.area))
+    cdef lanes x, y, z, own, least = least_square(term, source, block)
     cdef Points at
     cdef Kernels kernels
     cdef clanes* values[KINDS]
@@ -330,7 +331,8 @@ cdef class Potentials:
         cdef int n
         self.segments, self.groups, self.targets, self.terms = segments, groups, targets, terms
         self.given, self.out, self.count = given, out, triangles.shape[0]
-        self.group_count, self.sheets.blocks = np.max(groups) + 1, targets.shape[0] // LANES
+        self.group_count = round(len(terms.given) ** 0.5)
+        self.sheets.blocks = targets.shape[0] // LANES
         self.triangles = <Triangle*>allocate(self.count * sizeof(Triangle))
         self.sheets.triangles = <Triangle*>allocate(targets.shape[0] * sizeof(Triangle))
         self.sheets.block = <Facets*>allocate(self.sheets.blocks * sizeof(Facets))

@@ -36,7 +36,7 @@ cdef struct Term:
     # 0 leaves K_q out.
     double with_charge
     # This term is the sum of those after it, but serves only for elements that are well apart.
-    bint is_shortcut
+    bint is_shortcut, is_rough
     # The whole term tends to these weights over R as R → 0. An echo is no more than that: a close
     # image within another term, which only needs near integrals to be put right for it.
     Weights singular

@@ -32,7 +32,7 @@ cdef class Terms:
                 term.travel = given.travel
                 term.has_vertical = given.has_vertical
                 term.has_cross = term.has_vertical and term.tables[0] != NULL
-                term.is_shortcut = given.is_shortcut
+                term.is_shortcut, term.is_rough = given.is_shortcut, given.is_rough
                 term.singular = weights_of(given.singular, with_charge)
                 term.is_echo = not term.waves and term.tables[0] == NULL
                 term.k_slow, term.k_fast, term.fading_along, term.fading_upward = given.scales

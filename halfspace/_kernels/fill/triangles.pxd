@@ -4,7 +4,7 @@ from halfspace._kernels.fill.sinusoids cimport Segment, Shapes, cot_and_csc, sin
 from halfspace._kernels.fill.term cimport Term
 from halfspace._kernels.simd cimport gauss
 from halfspace._kernels.simd.lanes cimport (
-    clamped, lane, lanes, splat, vabs, vmax, vsqrt, where_negative,
+    clamped, lane, lanes, splat, vabs, vmax, vmin, vsqrt, where_negative,
 )
 
 cdef enum:
@@ -31,7 +31,7 @@ cdef struct Tester:
     double current[12][3][3]
     double charge[12][3]
     double tangent[3]
-    double widening, area
+    double widening, area, radius
 
 cdef void prepare_sheets(Sheets* sheets, const double* vertices) noexcept nogil
 cdef void triangle_with_triangles(const Triangle* test, const Sheets* sources,
@@ -45,7 +45,7 @@ cdef inline void sample_segment(const Segment* s, int points, Tester* out) noexc
     cdef double along
     cdef int a, i, n
     out.points, out.functions, out.centre = points, 2, s.start
-    out.tangent, out.widening, out.area = s.tangent, s.radius * s.radius, 0
+    out.tangent, out.widening, out.area, out.radius = s.tangent, s.radius * s.radius, 0, 0
     for n in range(points):
         along = gauss.nodes(points)[n] * s.length
         sinusoids(&shapes, splat(s.k), cot_and_csc(splat(s.k * s.length)), splat(along),
@@ -101,3 +101,11 @@ cdef inline void choose_rules(const Term* term, lanes flat, lanes rise, lanes ra
     share[2] = where_over(phase, splat(2.41))
     share[1] = vmax(where_over(phase, splat(1.003)), where_over(splat(3.01), apart)) - share[2]
     share[0] = 1.0 - share[1] - share[2]
+
+
+cdef inline lanes least_square(const Term* term, const Tester* test,
+                               const Facets* block) noexcept nogil:
+    """The smooth remainder is taken a little way off where two points coincide."""
+    if term.is_rough:
+        return 0.026 * vmin(block.radius * block.radius, splat(test.radius * test.radius))
+    return 0.02 * vmin(block.area, splat(test.area))

@@ -10,7 +10,7 @@ from halfspace._kernels.fill.near_triangles cimport describe, static_segment, st
 from halfspace._kernels.fill.term cimport Kernels, Points, Term, add_singular, evaluate
 from halfspace._kernels.simd cimport gauss
 from halfspace._kernels.simd.lanes cimport (
-    LANES, add, clanes, csplat, dispatched, greatest, lane, plus_scaled, scaled, splat, vmax, vmin,
+    LANES, add, clanes, csplat, dispatched, greatest, lane, plus_scaled, scaled, splat, vmax,
     vsqrt,
 )
 
@@ -39,6 +39,7 @@ cdef inline void sample_triangle(const Triangle* t, int points, Tester* out) noe
     cdef const double* node
     cdef int a, i, n
     out.points, out.functions, out.centre, out.widening, out.area = points, 3, t.centre, 0, t.area
+    out.radius = t.radius
     for n in range(points):
         node = gauss.on_triangle(points) + 4 * n
         for i in range(3):
@@ -98,8 +99,7 @@ cdef inline void by_rule(const Term* term, const Tester* test, const Facets* blo
     cdef Potential potential[3]
     cdef lanes x, y, z
     cdef lanes along[3 * 12]
-    # The smooth remainder is taken a little way off where two points coincide.
-    cdef lanes least = 0.02 * vmin(block.area, splat(test.area))
+    cdef lanes least = least_square(term, test, block)
     cdef int a, i, j, m, n, first
     for n in range(points):
         for i in range(3):
