@@ -13,6 +13,10 @@ from .._support.arguments import Complexes, Floats, Indices
 from .._support.constants import ETA0
 from .._support.errors import ModelError
 
+# A wave that runs along the far side of a plane with an impedance leaks through it, in a beam that
+# only a plane of millions of wavelengths would form. This loss there ends it within about thirty.
+_BEYOND = 0.005j
+
 
 @dataclass(frozen=True)
 class Wave:
@@ -110,6 +114,8 @@ def _from_side(stack: Stack, below: bool, theta: Floats, heights: Floats) -> Ite
     # A layer's two waves become one where q = 0, so that is just missed.
     q = [cosine + 0j, *(np.sqrt(own - outer + cosine * cosine - 1e-15j) for own in eps[1:])]
     faces = [(stack.bottom if way > 0 else stack.top)(n) for n in order]
+    for n in range(faces.index(0) + 1, len(q)) if stack.plane else ():
+        q[n] = np.sqrt(q[n] ** 2 - _BEYOND * eps[n])
     # The outer medium's loss is in the waves' travel, and is left out of the faces' reflections.
     fade, origin = -(stack.eps[order[0]] ** 0.5).imag / outer**0.5, 0.0
     travel = [q[0] * complex(1, -fade), *q[1:]]
@@ -139,7 +145,7 @@ def _from_side(stack: Stack, below: bool, theta: Floats, heights: Floats) -> Ite
     wave = partial(Wave, seen, fade=fade)
     amplitude = np.array([[1], [outer**0.5]]) * np.exp(1j * stack.k0 * q[0] * way * origin)
     if stack.whole:
-        amplitude = amplitude * _shunted(stack.whole, kappa)
+        amplitude = amplitude * _shunted(stack.whole, kappa, below)
     every, layers = np.arange(len(theta)), set(stack.layers_at(heights).tolist())
     for n, layer in enumerate(order):
         if layer in layers:
@@ -152,7 +158,7 @@ def _from_side(stack: Stack, below: bool, theta: Floats, heights: Floats) -> Ite
             amplitude = amplitude * passed[-1 - n] if n < len(passed) else amplitude
 
 
-def _shunted(stack: Stack, kappa: Floats) -> Complexes:
+def _shunted(stack: Stack, kappa: Floats, below: bool) -> Complexes:
     """1/(1 + Z Y) for each polarisation, with the plane's Z and the Y of both its sides."""
     total = np.zeros((2, len(kappa)), complex)
     for side, way in ((stack.beside_plane(below=False), 1), (stack.beside_plane(below=True), -1)):
@@ -161,7 +167,7 @@ def _shunted(stack: Stack, kappa: Floats) -> Complexes:
             if (eps := side.eps[n]) == CONDUCTOR:
                 admittance = np.full_like(total, 1e100)
                 continue
-            q = np.sqrt(eps - kappa**2 - 1e-15j)
+            q = np.sqrt(eps - kappa**2 - (_BEYOND * eps if below == (way > 0) else 1e-15j))
             own = np.array([q, eps / q])
             if admittance is None:
                 admittance = own

@@ -10,6 +10,7 @@ from .._support.arguments import Floats, Indices
 from .._support.lazy import once_for_each
 from .._support.libraries import sparse, sparse_factors
 from .discretisation import Discretisation
+from .feet import feet_of
 
 # A body is small below this many radians across.
 _SMALL = 0.1
@@ -86,7 +87,14 @@ def loops_of(mesh: Discretisation, small: np.ndarray) -> tuple[Indices, Floats]:
     The other functions of the small bodies form a tree, which alone carries their charge.
     """
     first, second = _links(mesh)
-    candidates = np.flatnonzero(small[first])
+    is_candidate = small[first]
+    if (feet := feet_of(mesh)) is not None:
+        # A loop through a plane with an impedance has charges where it stands.
+        is_candidate &= ~(
+            np.isin(mesh.functions.pieces[mesh.functions.first[:-1]], feet.pieces)
+            & (second == mesh.elements)
+        )
+    candidates = np.flatnonzero(is_candidate)
     # Joints come last, so that each sheet has its own tree to spread their charge over.
     candidates = candidates[np.diff(mesh.functions.first)[candidates].argsort(kind="stable")]
     parent = list(range(mesh.elements + 1))

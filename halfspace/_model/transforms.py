@@ -67,17 +67,14 @@ def as_slots(parts: Parts) -> Parts:
     """One that has slots already keeps its metal."""
     if parts.slots:
         return parts
-    floor = min((s.vertices[:, 2].min() for s in parts.sheets if is_bridge(s)), default=0.0)
 
     def flat(gap: Gap) -> Gap:
         if isinstance(gap, NeckGap):
-            return replace(gap, at=(*gap.at[:2], floor), is_split=True)
+            return replace(gap, at=(*gap.at[:2], 0.0), is_split=True)
         return gap
 
     sheets = [
-        replace(each, vertices=each.vertices * (1, 1, 0) + (0, 0, floor))
-        if is_bridge(each)
-        else each
+        replace(each, vertices=each.vertices * (1, 1, 0)) if is_bridge(each) else each
         for each in parts.sheets
         if not is_bridge(each) or np.ptp(each.vertices[:, 2]) <= tolerance_of(each.vertices)
     ]
@@ -104,13 +101,12 @@ def _settled(parts: Parts) -> Parts:
 
 def sharing_bands(parts: Parts) -> Parts:
     """A load or network at a sheet's port takes from it whatever it does not state."""
-    on_sheets = {port.gap.at: port.gap for port in parts.ports if port.gap.direction}
+    gaps = [port.gap for port in parts.ports if port.gap.direction]
+    on_sheets = {(gap.at, way): gap for gap in gaps for way in (None, gap.direction)}
 
     def shared(gap: Gap) -> Gap:
-        port = on_sheets.get(gap.at)
+        port = on_sheets.get((gap.at, gap.direction))
         if port is None or gap.wire is not None or isinstance(gap, Node):
-            return gap
-        if gap.direction not in (None, port.direction):
             return gap
         return replace(port, width=gap.width or port.width)
 

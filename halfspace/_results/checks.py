@@ -199,7 +199,17 @@ def doubts(solved: Solved) -> Iterator[str]:
     yield from strips.doubts(solved)
     yield from port_lines.doubts(solved)
     yield from _of_slow_waves(solved)
+    yield from _of_narrow_slots(solved)
     yield from _of_rounding(solved)
+
+
+def _of_narrow_slots(solved: Solved) -> Iterator[str]:
+    depth = abs(solved.problem.regions.stack.plane_depth)
+    for wire in [w for w in solved.problem.parts.wires if w.is_slot and depth > 4 * w.radius][:1]:
+        yield (
+            f"the plane's impedance spreads its current {depth:.2g} m from a slot, more than the "
+            f"width of {wire.name}, which as a tube may then be far off; draw it with add_sheet"
+        )
 
 
 def _of_slow_waves(solved: Solved) -> Iterator[str]:

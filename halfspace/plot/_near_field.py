@@ -130,7 +130,10 @@ def _draw_model(ax: Any, solution: Solution, shown: list[int], scale: float) -> 
     """The wires and the sheets' edges as seen square on to the plane, and the interfaces."""
     antenna, gap = solution.antenna, np.full((1, 3), np.nan)
     paths = [*antenna.wires, *(edge for sheet in antenna.sheets for edge in _rims(sheet))]
-    joined = np.concatenate([part for path in paths for part in (path, gap)])
+    if shown[1] == 2 and shows_openings(antenna):
+        # In section an opening would look like metal.
+        paths = [path for path in paths if path[:, 2].any()]
+    joined = np.concatenate([gap, *(part for path in paths for part in (path, gap))])
     ax.plot(*(joined[:, shown].T / scale), color="#19c3e6", linewidth=1.2)
     ports = np.reshape([port.at for port in antenna.ports], (-1, 3))
     ax.plot(*(ports[:, shown].T / scale), "o", color="#19c3e6", markersize=3)

@@ -195,3 +195,40 @@ def test_a_drawing_says_how_it_scales_the_slots():
     solution = hs.solve(slot().as_slots() + bridge(), AIR, F0)
     assert "|M| /" in hs.plot.geometry(solution).figure.axes[1].get_ylabel()
     pytest.importorskip("matplotlib.pyplot").close("all")
+
+
+def test_a_small_loop_has_the_planes_spreading_resistance():
+    loop = hs.Antenna()
+    loop.add_wire([(0, 0, 0), (0, 0, 0.1), (0.2, 0, 0.1), (0.2, 0, 0)], radius=1e-3)
+    loop.add_port((0.1, 0, 0.1))
+    found = hs.solve(hs.Antenna().as_slots(1) + loop, AIR, 1e4).impedance
+    assert found.real == pytest.approx(np.arccosh(100) / np.pi, rel=0.01)
+
+
+def test_a_gap_keeps_to_its_side_of_the_plane():
+    z = []
+    for bottom in (-0.1, 0):
+        wire = hs.Antenna()
+        wire.add_wire([(0, 0, bottom), (0, 0, 0.24)], radius=1e-3)
+        wire.add_port((0, 0, 0.004), gap=0.02)
+        z.append(hs.solve(hs.Antenna().as_slots() + wire, AIR, F0).impedance)
+    assert z[0] == pytest.approx(z[1], rel=0.01)
+
+
+def test_a_load_shares_a_sinuous_port_after_it_is_slots():
+    slots = hs.shapes.sinuous(40e-6, 110e-6).rotated(180, axis=(1, 0, 0)).as_slots()
+    bare = hs.solve(slots, SILICON, 4e11, refine=0.6).y
+    slots.add_load((0, 0, 0), 100, direction=(1, 0, 0))
+    laws.assert_close(hs.solve(slots, SILICON, 4e11, refine=0.6).y, bare + np.diag([0.01, 0]), 1e-3)
+
+
+@pytest.mark.parametrize("metal", [hs.Antenna(), monopole(top=0.1)])
+def test_a_superconducting_plane_forms_no_needle_of_a_beam(metal):
+    models = (slot().as_slots(each) + metal for each in (0, 0.2j))
+    right, found = (hs.solve(each, SILICON, F0).main_lobe().gain_dbi for each in models)
+    assert found == pytest.approx(right, abs=0.5)
+
+
+def test_a_tube_in_a_very_inductive_plane_warns():
+    with pytest.warns(hs.ModelWarning, match="spreads its current"):
+        hs.solve(dipole(0.4).as_slots(30j), AIR, F0)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ..._model.parts import Gap
 from ..._model.stack import Stack
@@ -130,12 +131,21 @@ class WireGaps:
         other, there = members[members[0] == (wire, end)]
         return (other, there) if there in (0, self._topology.routes[other].length) else None
 
+    def _stops(self, route: WireRoute) -> list[float]:
+        """Its junctions, and where it passes through the plane of any slots."""
+        stops = list(route.junctions)
+        if self._stack.plane is not None:
+            each = list(zip(route.distances, (z for _, _, z in route.points), strict=True))
+            stops += [s for s, z in each[1:-1] if not z]
+            stops += [a + (b - a) * y / (y - z) for (a, y), (b, z) in pairwise(each) if y * z < 0]
+        return stops
+
     def _walk(self, wire: int, at: float, way: int, length: float) -> tuple[list[Span], float]:
         """The spans that cover `length` from a place, and how much a branch or an end cut off."""
         spans, sign = [], 1
         for _ in range(len(self._topology.routes) + 1):
             route = self._topology.routes[wire]
-            ahead = [distance for distance in route.junctions if way * (distance - at) > 0]
+            ahead = [distance for distance in self._stops(route) if way * (distance - at) > 0]
             end = min([*ahead, route.length]) if way > 0 else max([*ahead, 0.0])
             room = abs(end - at)
             if length < room - 4 * route.tolerance:
@@ -162,7 +172,7 @@ class WireGaps:
                     f"{what} is on a free end of {route.wire.name}, where no current flows; move "
                     "it along the wire, or join that end to something"
                 )
-        elif any(abs(centre - distance) <= 4 * route.tolerance for distance in route.junctions):
+        elif any(abs(centre - distance) <= 4 * route.tolerance for distance in self._stops(route)):
             raise ModelError(
                 f"{what} is on a junction part-way along {route.wire.name}, where the current "
                 "divides; move it along the wire, to the side that it belongs on"
@@ -173,8 +183,8 @@ class WireGaps:
         route = self._topology.routes[wire]
         width = gap.width
         if width is None:
-            before = max([0.0, *(d for d in route.junctions if d < centre)])
-            after = min([route.length, *(d for d in route.junctions if d > centre)])
+            before = max([0.0, *(d for d in self._stops(route) if d < centre)])
+            after = min([route.length, *(d for d in self._stops(route) if d > centre)])
             width = min(10 * route.wire.radius, (after - before) / 3)
         self._require_current(route, centre, width, f"{name} at {check.show(gap.at)}")
         if width <= 16 * route.tolerance and not route.wire.deck:

@@ -50,7 +50,8 @@ def of_wires(topology: Topology, terminals: Sequence[PlacedGap], stack: Stack) -
                     f"the jacket of {wire.name} is {around:.2g} wavelengths round, and its "
                     f"quasi-static model holds to about {THICKEST:g}; use a thinner one"
                 )
-        if route.length < 8 * wire.radius and not route.junctions:
+        is_via = route.is_grounded(0) and route.is_grounded(route.length)
+        if route.length < 8 * wire.radius and not (route.junctions or is_via):
             stubby.append(
                 f"{wire.name} is only {route.length / wire.radius:.2g} radii long, so it is no "
                 "thin wire and its end caps, which are not modelled, matter; check the units"
