@@ -7,6 +7,7 @@ from . import (
     _compiled,  # noqa: F401  (first, to explain an import from the bare source)
     green,
     shapes,
+    solids,
 )
 from ._fields.currents import SurfaceCurrent
 from ._fields.power import Power
@@ -83,6 +84,7 @@ __all__ = [
     "nec",
     "plot",
     "shapes",
+    "solids",
     "solve",
     "solve_many",
     "sweep",

@@ -3,7 +3,8 @@ kernels = {
   'mesh': ['proximity', 'search'],
   'green': ['bessel', 'cells', 'path', 'poles', 'sommerfeld', 'spectrum', 'table'],
   'fill': [
-    'assembly', 'coupling', 'near_segments', 'near_triangles', 'potentials', 'segments', 'term',
+    'assembly', 'coupling', 'near_segments', 'near_slopes', 'near_triangles',
+    'potentials', 'segments', 'term',
     'triangles',
   ],
   'fields': ['far', 'near'],
@@ -39,7 +40,8 @@ endforeach
 caches = ['__pycache__']
 packages = [
   '_cli', '_equations', '_equations/solvers', '_fields', '_green', '_kernels', '_mesh',
-  '_mesh/sheets', '_mesh/sheets/arrange', '_mesh/sheets/functions', '_mesh/sheets/triangulate',
+  '_mesh/bodies', '_mesh/sheets',
+  '_mesh/sheets/arrange', '_mesh/sheets/functions', '_mesh/sheets/triangulate',
   '_mesh/wires', '_model', '_results', '_solving', '_studies', '_support', 'drawings',
   'drawings/_dxf', 'drawings/_gerber', 'nec',
   'nec/_model', 'nec/_printing', 'nec/_reading', 'nec/_running', 'plot',

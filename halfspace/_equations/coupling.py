@@ -1,4 +1,4 @@
-"""The operator B, between electric currents and the magnetic ones in slots beside them."""
+"""The operator B, between electric currents and the magnetic ones of slots and skins."""
 
 import math
 from collections.abc import Iterator
@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._green.curls import Curl
 from .._green.regions import Regions
-from .._green.terms import Accuracy, FaceField, raise_on_failure
+from .._green.terms import Accuracy, raise_on_failure
 from .._kernels.fill.coupling import Coupling
 from .._kernels.fill.term import Terms
 from .._mesh.basis import Basis
@@ -30,13 +31,14 @@ _PAIRS_PER_TASK, _PAIRS_AT_ONCE = 5000, 300_000
 class Nodal(NamedTuple):
     """Some elements of a `group`, with their `corners`, and the `moments` of their functions as
     (element, function, node, current or divergence). The space's functions `rows` are `sums` of
-    those."""
+    those. Any metal that is printed on them is on the side of their `lifts`."""
 
     group: int
     corners: Floats
     moments: Floats
     rows: Indices
     sums: Sparse
+    lifts: Floats
 
 
 def on_triangles(currents: Floats, charges: Floats) -> Floats:
@@ -91,16 +93,17 @@ def nodal_of(basis: Basis, lanes: Lanes, weights: Floats, image: Motion | None) 
         elements = lanes.elements[first : first + pieces.max() // 3 + 1]
         corners, moments = (each[elements] for each in _own(basis))
         rows, places = np.unique(owners[entries], return_inverse=True)
-        values, group = weights[entries], mesh.groups[number]
+        values, group, lifts = weights[entries], mesh.groups[number], mesh.lifts[elements]
         if group.current is Current.MAGNETIC and not group.bounds.widest:
             radii = mesh.segments.radius[elements - len(mesh.triangles)]
             corners, moments = _as_strips(corners, moments, radii)
             pieces = ((pieces + pieces // 3 * 3)[:, None] + (0, 3)).ravel()
-            places, values = places.repeat(2), values.repeat(2)
+            places, values, lifts = places.repeat(2), values.repeat(2), lifts.repeat(2)
         if image is not None:
             corners, moments[..., :3] = image(corners), moments[..., :3] @ image.matrix
+            lifts = lifts * np.sign(np.linalg.det(image.matrix))
         sums = sparse.csr_array((values, (places, pieces)), shape=(len(rows), 3 * len(corners)))
-        found.append(Nodal(number, corners, moments, rows, sums))
+        found.append(Nodal(number, corners, moments, rows, sums, lifts))
     return found
 
 
@@ -111,27 +114,39 @@ class Coupler:
         self, regions: Regions, groups: list[Group], accuracy: Accuracy, threads: int
     ) -> None:
         self._regions, self._groups, self._accuracy = regions, groups, accuracy
-        self._threads, self._fields = threads, dict[tuple[int, int], tuple[int, FaceField]]()
+        self._threads, self._fields = threads, dict[tuple[int, int], tuple[int, list[Curl]]]()
 
     def blocks(
-        self, metal: list[Nodal], slots: list[Nodal]
+        self, first: list[Nodal], second: list[Nodal]
     ) -> Iterator[tuple[Indices, Indices, Complexes]]:
         """The electric functions of the first, the magnetic of the second, and what is between."""
-        for sources, targets in product(metal, slots):
+        for sources, targets in product(first, second):
             kinds = tuple(self._groups[each.group].current for each in (sources, targets))
             if kinds == (Current.ELECTRIC, Current.MAGNETIC):
-                yield sources.rows, targets.rows, self._block(sources, targets)
+                if (key := (sources.group, targets.group)) not in self._fields:
+                    groups = self._groups[targets.group], self._groups[sources.group]
+                    self._fields[key] = self._regions.curls(*groups, self._accuracy)
+                if self._fields[key][1]:
+                    yield (
+                        sources.rows,
+                        targets.rows,
+                        self._block(sources, targets, *self._fields[key]),
+                    )
 
-    def _block(self, sources: Nodal, targets: Nodal) -> Complexes:
-        key, own = (sources.group, targets.group), self._groups[sources.group]
-        if key not in self._fields:
-            self._fields[key] = self._regions.on_plane(self._groups[key[1]], own, self._accuracy)
-        sign, (term, depths, weights) = self._fields[key]
-        count, tests = targets.moments.shape[:2]
+    def _block(self, sources: Nodal, targets: Nodal, sign: int, curls: list[Curl]) -> Complexes:
+        own, (count, tests) = self._groups[sources.group], targets.moments.shape[:2]
         seats = np.minimum(np.arange(count + -count % LANES), count - 1)
-        moments = np.ascontiguousarray(targets.moments[seats, ..., :2])
-        terms = Terms(self._regions.k0, [[term]])
-        work = Coupling(terms, depths, weights, targets.corners[seats].reshape(-1, 9), moments)
+        terms, shifts, weights = zip(*curls, strict=True)
+        work = Coupling(
+            Terms(self._regions.k0, [terms]),
+            np.cumsum([0, *map(len, shifts)]),
+            np.concatenate(shifts),
+            np.concatenate(weights),
+            targets.corners[seats].reshape(-1, 9),
+            # Between a skin's own two currents, the jumps on its two sides cancel.
+            targets.lifts[seats] * (len(own.facings) == 1),
+            np.ascontiguousarray(targets.moments[seats, ..., :3]),
+        )
         corners, functions = sources.corners.reshape(-1, 9), sources.moments.shape[1]
         block = np.zeros((len(sources.rows), len(targets.rows)), complex)
         for first, last in _threads.ranges(len(corners), max(_PAIRS_AT_ONCE // count, 1)):
@@ -147,5 +162,5 @@ class Coupler:
             _threads.run(task, tasks, self._threads, label="filling the matrix")
             tested = out[:, :, :count].reshape(-1, count * tests) @ targets.sums.T
             block += sources.sums[:, functions * first : functions * last] @ tested
-        raise_on_failure(term.tables)
+        raise_on_failure(table for term in terms for table in term.tables)
         return block * (sign * 1j * ETA0 / (4 * math.pi))

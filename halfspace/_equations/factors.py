@@ -137,7 +137,7 @@ def _quicker(
         parts = 2 ** len(problem.symmetries)
         held, factorised = size / parts**0.5, size / parts ** (2 / 3)
     junctions = problem.mesh.geometry.topology.junctions
-    is_array = not problem.parts.sheets and len(junctions) < size / 20
+    is_array = not len(problem.mesh.triangles) and len(junctions) < size / 20
     too_large = factorised * (1 + is_array) > _COMPRESSED_FROM or not memory.holds(held)
     if method == "compressed" or (method is None and too_large):
         return lambda loads: CompressedFactors(form, basis, loads, keeps)

@@ -130,7 +130,8 @@ class Loading:
     def _of_wires(self, parts: Parts, frequency: float) -> None:
         basis, wires, omega = self._basis, parts.wires, 2 * math.pi * frequency
         segments, first = basis.mesh.segments, len(basis.triangles)
-        crowded = crowding.changes(segments, wires, basis.stack, ~basis.mesh.is_magnetic[first:])
+        in_layers = ~basis.mesh.is_magnetic[first:] & (basis.mesh.hosts[first:, 0] < 0)
+        crowded = crowding.changes(segments, wires, basis.stack, in_layers)
         coated = any(
             w.conductivity or w.jacket or w.impedance_per_length is not None for w in wires
         )
@@ -143,7 +144,7 @@ class Loading:
             series[:, 0, 0] = np.array([_series(wire, frequency) for wire in wires])[segments.wire]
             filled, empty = np.array([_jacket(wire, omega) for wire in wires])[segments.wire].T
             self._own[first:, :2, :2] = series * of_values + filled[:, None, None] * of_slopes
-            shunt[:, 0, 0] = filled - empty / basis.stack.around(basis.mesh.centres[first:, 2])
+            shunt[:, 0, 0] = filled - empty / basis.around[first:]
             if (eased := 1j * np.maximum(shunt[:, 0, 0].imag, 0)).any():
                 outer = np.array([(w.jacket or w).radius for w in wires])[segments.wire]
                 self._smooth(eased, np.sqrt(outer * segments.radius))

@@ -18,7 +18,7 @@ from .._mesh.feeds import cells_of, functions_of
 from .._mesh.functions import Functions
 from .._mesh.groups import Bounds, Lanes
 from .._mesh.lines import PrintedLine
-from .._mesh.regions import Current
+from .._mesh.regions import Current, facings_of
 from .._support.arguments import Complexes, Floats
 from .._support.constants import ETA0
 from .._support.errors import ModelError
@@ -146,7 +146,8 @@ class FineLine:
         """`gamma` is a guess."""
         line, corners, length = self._line, self._cells.corners, self._length
         current = Current.MAGNETIC if line.is_slot else Current.ELECTRIC
-        group = Group(np.arange(len(corners)), Bounds.of_elements(corners, None), current)
+        facings = facings_of(current, -1 if line.height < 0 else 1)
+        group = Group(np.arange(len(corners)), Bounds.of_elements(corners, None), current, facings)
         form = Form(regions, [group], accuracy, 1)
         of_current = self._blocks(form, with_charge=False)
         of_charge = self._blocks(form, with_charge=True) - of_current

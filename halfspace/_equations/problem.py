@@ -3,6 +3,8 @@
 import copy
 from dataclasses import replace
 
+import numpy as np
+
 from .._fields.currents import Distribution
 from .._green.regions import Regions
 from .._green.terms import Accuracy
@@ -32,6 +34,8 @@ from .terminals import Terminals
 _MOST_APART, _MOST_SMALL = 0.25, 2000
 # From this many unknowns, the factors take longer than the fill.
 _FACTORS_FROM = 2000
+# Elements of a matrix that is made only to be summed.
+_AT_ONCE = 4_000_000
 # Of a plane with slots: under the first it is as good as perfect, and over the second hardly one.
 _LEAST_OHMS, _MOST_OHMS = 1e-7, 100
 
@@ -43,9 +47,11 @@ class Problem:
         self.model, self.frequency = model, frequency
         self.parts, self.mesh = parts, mesh = model.parts, model.elements
         stack = model.stack(frequency)
+        self.fillings = [body.material.permittivity(frequency) for body in parts.bodies]
         self.stack, self.regions = mesh.geometry.stack_at(stack), self._regions_in(stack)
         films = [sheet.impedance(frequency) for sheet in parts.sheets]
-        self.basis = Basis(mesh, self.stack, model.settings.guided, films)
+        films += [0j] * len(mesh.geometry.bodies.skins)
+        self.basis = Basis(mesh, self.stack, model.settings.guided, films, self.fillings)
         self.known_waves: line_ports.LineWaves | None = None
         if mesh.feeds:
             self.basis.feeding = self.feeding
@@ -66,7 +72,7 @@ class Problem:
                     f"it must be resistive or inductive, as metal is, and under {_MOST_OHMS} Ω"
                 )
             stack = stack.with_plane(ohms if abs(ohms) > _LEAST_OHMS else 1j * _LEAST_OHMS)
-        return Regions(self.mesh.geometry.regions, stack)
+        return Regions(self.mesh.geometry.regions, stack, self.fillings)
 
     @cached_property
     def loading(self) -> Loading:
@@ -115,6 +121,20 @@ class Problem:
         if mesh.feeds and self.basis.films.any():
             shifts, unknowns = line_ports.shifts_of(self.parts, mesh), coefficients[mesh.of_feeds]
             watts -= line_ports.shifted_loss(self.waves, shifts, unknowns)
+        return watts
+
+    def absorbed(self, coefficients: Complexes) -> float:
+        """The watts that the bodies take: all that their currents give to their own material."""
+        watts, currents, mesh = 0.0, coefficients / self.mesh.units, self.mesh
+        count = threads.count(self.model.settings.threads)
+        for body in np.flatnonzero(np.imag(self.fillings)).tolist():
+            form = Form(self.regions.only(body), mesh.groups, self.accuracy, count)
+            is_facing = (mesh.hosts == body).any(axis=1)[mesh.functions.pieces // 3]
+            own = np.flatnonzero(np.logical_or.reduceat(is_facing, mesh.functions.first[:-1]))
+            sources = space.part(self.basis, own)
+            for first, last in threads.ranges(len(own), max(_AT_ONCE // len(own), 1)):
+                rows = form.between(space.part(self.basis, own[first:last]), sources)
+                watts += np.vdot(currents[own[first:last]], rows @ currents[own]).real / 2
         return watts
 
     def form(self, *, extracted_only: bool = False) -> Form:

@@ -111,7 +111,11 @@ def _coupled(problem: Problem, form: Form, cases: Complexes) -> Complexes:
         if len(own := group.elements[group.elements < mesh.drawn]):
             rows = (6 * own[:, None] + np.arange(6)).ravel()
             alone = sparse.eye_array(len(rows), format="csr")
-            tests.append(Nodal(number, mesh.triangles.corners[own], moments[own], rows, alone))
+            tests.append(
+                Nodal(
+                    number, mesh.triangles.corners[own], moments[own], rows, alone, mesh.lifts[own]
+                )
+            )
     # Each case is taken as two functions, its real part and its imaginary part.
     parts, sources = np.concatenate([cases.real, cases.imag]), []
     for each in space.whole(problem.basis).nodal:

@@ -77,9 +77,9 @@ class Distribution:
 
     def on_sheets(self) -> SurfaceCurrent:
         triangles = self.basis.triangles
-        if not len(triangles):
+        if not self.basis.mesh.metal:
             raise ModelError("the antenna has no sheets; for its wires, use current()")
-        drawn = self.basis.mesh.drawn
+        drawn = self.basis.mesh.metal
         density = triangles.density(self._amperes[0])[:drawn]
         return SurfaceCurrent(triangles.centres[:drawn].copy(), density)
 

@@ -43,10 +43,9 @@ class Radiator:
             moments.append((samples.moments * amperes).sum(axis=2).reshape(-1, 3))
             breadth = np.tile(samples.breadth, (len(samples.points), 1))
             rows.append(np.concatenate([samples.points.reshape(-1, 3), breadth], axis=1))
-            kinds.append(
-                np.tile(basis.mesh.is_magnetic[first : first + count], len(samples.points))
-            )
-        self._is_magnetic = np.concatenate(kinds)
+            kinds.append(np.tile(np.arange(first, first + count), len(samples.points)))
+        elements = np.concatenate(kinds)
+        self._seen = [view.seen(basis.mesh)[elements] for view in regions.outer]
         self.moments, self._rows = np.concatenate(moments), np.concatenate(rows)
         self.points = self._rows[:, :3]
         # A far, idle wire, such as a deck's dummy for a line's end, adds no detail to the pattern.
@@ -102,14 +101,14 @@ class Radiator:
     def _summed(self, theta: Floats, phi: Floats) -> Complexes:
         first, *others = (
             self._overlaps(view, view.plane_waves(theta, self._heights), phi) * view.radiation
-            for view in self._regions.views
+            for view in self._regions.outer
         )
         return sum(others, first)
 
     def _overlaps(self, view: View, waves: Iterable[Wave], phi: Floats) -> Complexes:
         """Σ moment · field, shaped (polarisation, direction)."""
         overlaps = np.zeros((2, len(phi)), complex)
-        known, seen = None, self._is_magnetic == view.surroundings.magnetic
+        known, seen = None, self._seen[self._regions.outer.index(view)]
         for wave in waves:
             held = seen & (wave.stack.layers_at(self.points[:, 2]) == wave.layer)
             if not held.any():
@@ -197,7 +196,7 @@ class Radiator:
     def guided_power(self) -> float:
         """The watts in surface waves: each pole gives k₀²η₀/8 times its mean square overlap."""
         total = 0.0
-        for _, same in groupby(self._regions.views, lambda view: view.region):
+        for _, same in groupby(self._regions.outer, lambda view: view.region):
             views = list(same)
             for modes in zip(*(view.guided_waves() for view in views), strict=True):
                 ring = self._ring(float(modes[0][0].kappa[0]), self.busy_radius, 4)
@@ -239,7 +238,7 @@ def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Co
         of_feeds = np.zeros((2, count, mesh.of_feeds.size), complex)
         waves = (
             (view, w)
-            for view in regions.views
+            for view in regions.outer
             for w in view.plane_waves(theta[start:stop], mesh.centres[:, 2])
         )
         for view, wave in waves:
@@ -256,9 +255,7 @@ def excitation(basis: Basis, regions: Regions, theta: Floats, phi: Floats) -> Co
             for first, samples, points, moments in kinds:
                 own = slice(first, first + len(points))
                 within = wave.stack.layers_at(mesh.centres[own, 2]) == wave.layer
-                held = np.flatnonzero(
-                    within & (mesh.is_magnetic[own] == view.surroundings.magnetic)
-                )
+                held = np.flatnonzero(within & view.seen(mesh)[own])
                 add_plane_waves(
                     regions.k0 * k, parts, wave.origin, np.append(wave.fade, middle), points,
                     moments, samples.breadth, held, tested[:, 3 * first :],

@@ -33,8 +33,12 @@ def evaluate(
     e, h = np.zeros((2, len(points), 3), complex)
     inside = np.zeros(len(points), bool)
     where = "inside a wire or on a sheet"
+    hosts = basis.mesh.geometry.bodies.hosts_at(points)
     for view in regions.views:
-        stack, held = view.surroundings.stack, np.flatnonzero(view.region.holds(points[:, 2]))
+        stack, held = (
+            view.surroundings.stack,
+            np.flatnonzero(view.region.holds(points[:, 2], hosts)),
+        )
         sums, touching = _sums(basis, coefficients, view, points[held], threads)
         inside[held] |= touching
         own = sums[:, :3] * (view.sign * ETA0 / (4j * math.pi * stack.k0))
@@ -45,6 +49,8 @@ def evaluate(
             own, curl = -curl / np.where(eps == CONDUCTOR, 1, eps), own / ETA0**2
             if touching.any():
                 where = "in a slot, where the field is not computed, so move them off the plane"
+                if basis.mesh.skins is not None:
+                    where = "on a body's skin or in a slot, so move them off it"
         e[held] += own
         h[held] += curl
     if inside.any():

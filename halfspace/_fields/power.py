@@ -1,5 +1,9 @@
 """Where the input power goes."""
 
+from collections.abc import Callable
+
+import numpy as np
+
 from .._model.stack import CONDUCTOR
 from .._support.errors import ModelError, warn
 from .._support.lazy import cached_property
@@ -17,9 +21,15 @@ class Flow:
     """
 
     def __init__(
-        self, currents: Distribution, accepted: float, loss: float, caveat: str = ""
+        self,
+        currents: Distribution,
+        accepted: float,
+        loss: float,
+        caveat: str = "",
+        in_bodies: Callable[[], float] = float,
     ) -> None:
-        self._caveat = caveat
+        self._caveat, self._in_bodies = caveat, in_bodies
+        self._has_lossy_bodies = bool(np.imag(currents.regions.fillings).any())
         self._currents, self.input, self.loss = currents, accepted, loss
         self._stack = stack = currents.regions.stack
         # Whether there is anywhere for power to go but the two outer media.
@@ -29,7 +39,12 @@ class Flow:
     def shares(self) -> tuple[str, ...]:
         """The names of those that this medium can have."""
         trapped = ["guided" if self._stack.is_lossless else "absorbed"] * self._traps
+        trapped += ["absorbed"] * (self._has_lossy_bodies and "absorbed" not in trapped)
         return "air", "dielectric", *trapped, "loss"
+
+    @cached_property
+    def in_bodies(self) -> float:
+        return self._in_bodies() if self._has_lossy_bodies else 0.0
 
     @cached_property
     def air(self) -> float:
@@ -47,7 +62,7 @@ class Flow:
                 return self._downward
         elif lowest == CONDUCTOR or stack.eps[0].imag:
             return 0.0
-        return max(self.input - self.loss - self.air, 0.0)
+        return max(self.input - self.loss - self.in_bodies - self.air, 0.0)
 
     @cached_property
     def guided(self) -> float:
@@ -69,7 +84,7 @@ class Flow:
     @property
     def absorbed(self) -> float:
         if self._stack.is_lossless or not self._traps:
-            return 0.0
+            return self.in_bodies
         return self._rest
 
     @property
@@ -78,7 +93,7 @@ class Flow:
             raise ModelError(f"there is no efficiency, as the input power is {self.input:.3g} W")
         all_leaves = not self._traps and (self._stack.is_open(True) or self._stack.is_lossless)
         # The difference is exact, but is noise when the loads take nearly everything.
-        if all_leaves and self.loss < 0.99 * self.input:
+        if all_leaves and not self._has_lossy_bodies and self.loss < 0.99 * self.input:
             efficiency = 1 - self.loss / self.input
             if self._caveat:
                 warn(self._caveat)
@@ -127,7 +142,7 @@ class Power:
     )
     absorbed: Shown[float] = Shown(
         "_flow.absorbed",
-        "All that lossy layers take, their surface waves included, and `dielectric` leaves.",
+        "What bodies take; with all that lossy layers take, their surface waves included.",
     )
     efficiency: Shown[float] = Shown(
         "_flow.efficiency",

@@ -17,7 +17,6 @@ from .routes import Bundle
 from .surroundings import FIELD_RTOL, Integral, Surroundings
 from .terms import (
     Accuracy,
-    FaceField,
     Image,
     Scales,
     Spherical,
@@ -38,7 +37,7 @@ _FIELD_FAMILIES = (
     Family.CROSS_VERTICAL_SLOPES,
 )
 # Images closer than this many radii, or this many sides of a triangle, need their own quadrature.
-_ECHO_RADII, _ECHO_SIDES = 30, 1.5
+ECHO_RADII, ECHO_SIDES = 30, 1.5
 _MOST_ECHOES = 14
 
 
@@ -51,22 +50,22 @@ class Layered(Surroundings):
 
     def closed_forms(self, layer: int) -> list[tuple[Spherical, Image]]:
         own = self.stack.eps[layer]
-        weights = Weights(1, own, 0) if self.magnetic else Weights(1 / own, 1, 1)
+        weights = Weights(1, own, own) if self.magnetic else Weights(1 / own, 1, 1)
         return [(Spherical(self.k0 * cmath.sqrt(own), weights), Image())]
 
     def integrals(self, family: Family, layer: int, source_layer: int) -> list[Integral]:
         layers = layer, source_layer
         return [
-            Integral(self._integrand(family, layers, bundle, self.k0), bundle.travel)
-            for bundle in self._bundles(layers)
+            Integral(self.integrand(family, layers, bundle, self.k0), bundle.travel)
+            for bundle in self.bundles(layers)
         ]
 
-    def _bundles(self, layers: tuple[int, int]) -> list[Bundle]:
+    def bundles(self, layers: tuple[int, int]) -> list[Bundle]:
         if layers[0] == layers[1]:
             return routes.within(self.stack, layers[0])
         return [routes.across(self.stack, *layers)]
 
-    def _integrand(
+    def integrand(
         self,
         family: Family,
         layers: tuple[int, int],
@@ -82,7 +81,7 @@ class Layered(Surroundings):
             whole=(whole.heights, whole.eps) if whole else None,
         )  # fmt: skip
 
-    def _scales(self, layers: tuple[int, int]) -> Scales:
+    def scales(self, layers: tuple[int, int]) -> Scales:
         """Waves of any layer may show, but a lossy one's only close by."""
         wavenumbers = [self.k0 * cmath.sqrt(eps) for eps in self.stack.materials]
         slow = max([self.k0, *(abs(k) for k in wavenumbers if -k.imag < 0.3 * k.real)])
@@ -90,21 +89,24 @@ class Layered(Surroundings):
         fast = self.k0 * cmath.sqrt(max(beside, key=abs))
         return Scales(slow, max(abs(fast), slow), -fast.imag)
 
-    def terms(self, tests: Bounds, sources: Bounds, accuracy: Accuracy) -> list[Term]:
+    def layers_of(self, tests: Bounds, sources: Bounds) -> tuple[int, int]:
         first, second = self.layer_of(tests.heights), self.layer_of(sources.heights)
         first = routes.shared_layer(self.stack, first, tests.heights, second)
-        layers = first, routes.shared_layer(self.stack, second, sources.heights, first)
+        return first, routes.shared_layer(self.stack, second, sources.heights, first)
+
+    def terms(self, tests: Bounds, sources: Bounds, accuracy: Accuracy) -> list[Term]:
+        first, _ = layers = self.layers_of(tests, sources)
         has_vertical = tests.has_vertical or sources.has_vertical
         terms = []
         if layers[0] != layers[1]:
-            bundles = self._bundles(layers)
+            bundles = self.bundles(layers)
         elif tests.is_level and sources.is_level:
             heights = tests.low[2], sources.low[2]
             bundles = [routes.between_levels(self.stack, first, *heights, direct=True)]
         elif (bundle := self._from_level(tests, sources, first)) is not None:
             return self._in_one_table(tests, sources, layers, bundle, accuracy)
         else:
-            bundles = self._bundles(layers)
+            bundles = self.bundles(layers)
             terms.append(wave_term(*self.closed_forms(first)[0][0], Image(), has_vertical))
         for bundle in bundles:
             (_, singular), *echoes = self._images(tests, sources, layers, bundle)
@@ -130,7 +132,7 @@ class Layered(Surroundings):
         """Each route's images become echoes, or join the direct wave if they are as far away."""
         singular = np.array(self.closed_forms(layers[0])[0][0].weights)
         height, echoes = (sources if sources.is_level else tests).low[2], []
-        for each in self._bundles(layers):
+        for each in self.bundles(layers):
             for image, weights in self._images(tests, sources, layers, each):
                 if image == Image(-1, 2 * height):
                     singular += weights
@@ -150,11 +152,11 @@ class Layered(Surroundings):
         singular: Weights,
         echoes: list[tuple[Image, Weights]],
     ) -> list[Term]:
-        has_vertical, scales = tests.has_vertical or sources.has_vertical, self._scales(layers)
+        has_vertical, scales = tests.has_vertical or sources.has_vertical, self.scales(layers)
         corners = box(distances(tests, sources), bundle.travel, tests.heights, sources.heights)
         tables = tuple(
             Table(
-                self._integrand(family, layers, bundle, self.k0), accuracy.rtol, *corners,
+                self.integrand(family, layers, bundle, self.k0), accuracy.rtol, *corners,
                 wanted=2 + has_vertical, busy=is_busy(tests, sources),
                 strictness=accuracy.strictness,
             )
@@ -178,8 +180,8 @@ class Layered(Surroundings):
         """
         corner = box((0, 0), bundle.travel, tests.heights, sources.heights)[0]
         stack, shortest = self.stack, corner[1] + corner[2]
-        reach = max(_ECHO_RADII * max(tests.thickest, sources.thickest), 1e-300)
-        reach = max(reach, _ECHO_SIDES * max(tests.widest, sources.widest))
+        reach = max(ECHO_RADII * max(tests.thickest, sources.thickest), 1e-300)
+        reach = max(reach, ECHO_SIDES * max(tests.widest, sources.widest))
         are_level = tests.is_level and sources.is_level
         at = corner[1:]
         if not are_level and len(bundle.routes) > 1:
@@ -214,24 +216,22 @@ class Layered(Surroundings):
         else:
             rates = np.array([min(30 / min(nearest, reach), 200 / (shortest or 1e-300))])
         largest = max(map(abs, stack.eps)) ** 0.5
-        static = self._integrand(Family.POTENTIALS, layers, bundle, 1e-6 * rates[0] / largest, film)
+        static = self.integrand(Family.POTENTIALS, layers, bundle, 1e-6 * rates[0] / largest, film)
         values = (static.spectrum(rates, *at) * rates * np.exp(rates * shortest)).T
         if skin < reach:
             slower = 1e-3 * min(rates[0] / largest / self.k0, 1)
             eps = tuple(complex(each.real, each.imag / slower**2) for each in stack.eps)
             diffusive = Layered(replace(stack, eps=eps), self.magnetic)
-            static = diffusive._integrand(Family.POTENTIALS, layers, bundle, slower * self.k0)
+            static = diffusive.integrand(Family.POTENTIALS, layers, bundle, slower * self.k0)
             of_current = (static.spectrum(rates, *at) * rates * np.exp(rates * shortest)).T
             # The kernels that come from g.
-            of_g = [int(self.magnetic), 2]
+            of_g = [1] if self.magnetic else [0, 2]
             values[:, of_g] = of_current[:, of_g]
         # A little damping keeps neighbouring weights from growing large and cancelling.
         design = np.vstack([np.exp(-np.outer(rates, depths)), 1e-3 * np.eye(len(depths))[1:]])
         values = np.vstack([values, np.zeros((len(depths) - 1, 3))])
         weights = np.linalg.lstsq(design, values, rcond=None)[0]
-        mirror, shift = bundle.image
-        middle = sum(tests.heights) / 2 - (mirror * sum(sources.heights) / 2 + shift)
-        away = -1 if middle > 0 or (middle == 0 and bundle.travel[0][1] >= 0) else 1
+        (mirror, shift), away = bundle.image, bundle.away(tests.heights, sources.heights)
         return [
             (Image(mirror, shift + away * depth), Weights(charge, horizontal, vertical))
             for depth, (horizontal, charge, vertical) in zip(depths, weights.tolist(), strict=True)
@@ -243,58 +243,10 @@ class Layered(Surroundings):
         """Of a conductor in z = 0, that these layers are on."""
         return 1 if self.stack.heights[-1] == 0 and self.stack.eps[-1] == CONDUCTOR else -1
 
-    def on_plane(self, slots: Bounds, metal: Bounds, accuracy: Accuracy) -> FaceField:
-        """The magnetic field of metal on the face of that conductor."""
-        stack, side = self.stack, self._side
-        face = len(stack.eps) - 2 if side > 0 else 1
-        layers = face, routes.shared_layer(stack, self.layer_of(metal.heights), metal.heights, face)
-        if layers[0] == layers[1]:
-            bundle = routes.from_level(stack, face, 0, side, is_source=False)
-        else:
-            bundle = routes.across(stack, *layers)
-        corners = box((0, distances(slots, metal)[1]), bundle.travel, (0, 0), metal.heights)
-        families = Family.VERTICAL_SLOPES, Family.RADIAL_SLOPES, Family.CROSS_RADIAL_SLOPES
-        is_plain = len(stack.materials) == 1 and not self._depth
-        tables = tuple(
-            Table(
-                self._integrand(family, layers, bundle, self.k0),
-                accuracy.rtol,
-                *corners,
-                wanted=wanted,
-            )
-            if wanted
-            else None
-            for family, wanted in zip(
-                families, (1, 3 * metal.has_vertical, not is_plain), strict=True
-            )
-        )
-        term = Term(Image(), Weights(0, 0, 0), self._scales(layers), (), tables, bundle.travel)
-        # As in `_images`, for the middle of the metal.
-        at, height = (np.add(*corners)[1:] / 2).tolist(), abs(sum(metal.heights)) / 2
-        reach = _ECHO_SIDES * max(slots.widest, metal.widest, _ECHO_RADII * slots.thickest)
-        thinnest = min(stack.top(n) - stack.bottom(n) for n in range(len(stack.eps)))
-        nearest = max(min(thinnest, abs(self._depth) or math.inf), height / 8, reach / 3**6)
-        count = math.ceil(math.log(reach / nearest, 3)) + 1 if max(nearest, height) < reach else 0
-        depths = np.append(0, nearest * 3.0 ** np.arange(count))
-        rates = np.geomspace(0.3 / (depths[-1] + height), 4 / min(height, nearest), 48)
-        slow = 1e-4 * rates[0] / max(map(abs, (stack.whole or stack).eps)) ** 0.5
-        slopes, plain, cross = (
-            self._integrand(family, layers, bundle, slow).spectrum(rates, *at)
-            for family in (Family.VERTICAL_SLOPES, Family.POTENTIALS, Family.CROSS)
-        )
-        values = np.c_[
-            slopes[0], plain[2] * rates * metal.has_vertical, cross[0] * rates * (not is_plain)
-        ]
-        design = np.vstack(
-            [np.exp(-np.outer(rates, depths + height)), 1e-3 * np.eye(count + 1)[1:]]
-        )
-        weights = np.linalg.lstsq(design, np.vstack([values, np.zeros((count, 3))]), rcond=None)[0]
-        return FaceField(term, depths, np.ascontiguousarray(weights))
-
     def field_terms(self, points: Bounds, sources: Bounds) -> list[Term]:
         layer, source_layer = self.layer_of(points.heights), self.layer_of(sources.heights)
         layers = layer, routes.shared_layer(self.stack, source_layer, sources.heights, layer)
-        bundles, terms = self._bundles(layers), []
+        bundles, terms = self.bundles(layers), []
         if layers[0] == layers[1] and self.stack.whole:
             # The plane's impedance changes the direct wave too.
             bundles = [routes.from_level(self.stack, layer, 0, self._side, is_source=True)]
@@ -307,9 +259,9 @@ class Layered(Surroundings):
             rho = 0, distances(points, sources)[1]
             corners = box(rho, bundle.travel, points.heights, sources.heights)
             tables = tuple(
-                Table(self._integrand(family, layers, bundle, self.k0), FIELD_RTOL, *corners)
+                Table(self.integrand(family, layers, bundle, self.k0), FIELD_RTOL, *corners)
                 for family in _FIELD_FAMILIES
             )
-            scales = self._scales(layers)
+            scales = self.scales(layers)
             terms.append(Term(bundle.image, Weights(0, 0, 0), scales, (), tables, bundle.travel))
         return terms

@@ -1,24 +1,24 @@
 """A model's regions at one frequency: each one's share of the kernels and of the waves."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .._mesh.discretisation import Group
+from .._mesh.discretisation import Discretisation, Group
 from .._mesh.regions import Current, Region
 from .._model.stack import Stack
 from .._support.arguments import Floats
 from .._support.constants import ETA0
 from .._support.lazy import cached_property
 from . import guided_waves, plane_waves
+from .curls import Curl, curls, of_waves
 from .kinds import surroundings_of
-from .layers import Layered
 from .plane_waves import Wave
 from .surroundings import Surroundings
-from .terms import Accuracy, FaceField, Image, Scales, Spherical, Term, Weights
+from .terms import Accuracy, Scales, Spherical, Term, Weights
 
 
 class Ridge(NamedTuple):
@@ -48,9 +48,14 @@ class View:
         return turn * self.surroundings.k0 * ETA0 / (4 * math.pi)
 
     def sees(self, group: Group) -> bool:
-        middle = np.array(sum(group.bounds.heights))
-        is_here = self.current is Current.MAGNETIC or self.region.holds(middle)
-        return self.current is group.current and bool(is_here)
+        return self.current is group.current and self.region.sign(group.facings) == self.sign
+
+    def seen(self, mesh: Discretisation) -> np.ndarray:
+        """Which elements it sees."""
+        marks = np.zeros(mesh.elements, bool)
+        for group in filter(self.sees, mesh.groups):
+            marks[group.elements] = True
+        return marks
 
     def plane_waves(self, theta: Floats, heights: Floats) -> Iterator[Wave]:
         """What the current at those heights couples to, for waves of 1 V/m from each θ."""
@@ -65,23 +70,30 @@ class View:
 
 
 class Regions:
-    """`stack` is the whole medium, of which each region has a part."""
+    """`stack` is the whole medium, of which each region has a part, unless it has one of the
+    bodies' `fillings`. The `outer` views are those of no body."""
 
-    def __init__(self, regions: tuple[Region, ...], stack: Stack) -> None:
-        self.stack, self.k0 = stack, stack.k0
+    def __init__(
+        self, regions: tuple[Region, ...], stack: Stack, fillings: Sequence[complex] = ()
+    ) -> None:
+        self.stack, self.k0, self.fillings = stack, stack.k0, fillings
+        self._parts = {region: region.stack(stack, fillings) for region in regions}
         self.views = [
-            View(
-                region,
-                current,
-                sign,
-                surroundings_of(region.stack(stack), current is Current.MAGNETIC),
-            )
-            for region in regions
+            View(region, current, sign, surroundings_of(own, current is Current.MAGNETIC))
+            for region, own in self._parts.items()
             for current, sign in region.currents
         ]
+        self.outer = [view for view in self.views if view.region.body < 0]
         # Those that guide waves. A plane's impedance hardly changes which.
-        sides = [region.stack(stack) for region in regions if region.side or stack.plane is None]
-        self.stacks = [replace(each, whole=None) for each in sides]
+        self.stacks = [
+            replace(own, whole=None)
+            for region, own in self._parts.items()
+            if region.body < 0 and (region.side or stack.plane is None)
+        ]
+
+    def only(self, body: int) -> "Regions":
+        inside = tuple(region for region in self._parts if region.body == body)
+        return Regions(inside, self.stack, self.fillings)
 
     @property
     def have_layers(self) -> bool:
@@ -121,36 +133,75 @@ class Regions:
             if leak.kappa**2 < square
         ]
 
-    def on_plane(self, slots: Group, metal: Group, accuracy: Accuracy) -> tuple[int, FaceField]:
-        """The sign with which the metal's side sees the slots, and its field on them."""
-        is_below = sum(metal.bounds.heights) < 0
-        side = Layered(self.stack.beside_plane(is_below))
-        return -1 if is_below else 1, side.on_plane(slots.bounds, metal.bounds, accuracy)
+    def curls(self, targets: Group, sources: Group, accuracy: Accuracy) -> tuple[int, list[Curl]]:
+        """The field of electric currents on magnetic ones, in all that both face; and its sign."""
+        first, found = 0, list[Curl]()
+        for view in filter(lambda view: view.sees(targets), self.views):
+            if sign := view.sign * view.region.sign(sources.facings):
+                own = curls(view.surroundings.stack, targets.bounds, sources.bounds, accuracy)
+                first = first or sign
+                if not found:
+                    found = own
+                    continue
+                # Only a body's region comes second, and that has just waves.
+                for term, _, _ in own:
+                    waves = _scaled(term, sign * first).waves
+                    if (n := _rider([each.term for each in found], term)) is None:
+                        found.append(of_waves(waves, term.image))
+                    else:
+                        found[n] = of_waves(found[n].term.waves + waves, term.image)
+        return first, found
 
     def terms(self, tests: Group, sources: Group, accuracy: Accuracy) -> list[Term]:
         """The kernels between two groups, summed over the regions that both face."""
         each = [
-            view.surroundings.terms(tests.bounds, sources.bounds, accuracy)
+            [
+                _scaled(term, sign)
+                for term in view.surroundings.terms(tests.bounds, sources.bounds, accuracy)
+            ]
             for view in self.views
-            if view.sees(tests) and view.sees(sources)
+            if view.sees(tests) and tests.current is sources.current
+            if (sign := view.sign * view.region.sign(sources.facings))
         ]
         return each[0] if len(each) == 1 else _sharing_quadrature(each)
 
 
+def _scaled(term: Term, sign: int) -> Term:
+    """A term with tables is never negated, as no region but a body's sees two signs."""
+    if sign > 0:
+        return term
+    waves = tuple(Spherical(k, Weights(*(-each for each in own))) for k, own in term.waves)
+    return term._replace(singular=Weights(*(-each for each in term.singular)), waves=waves)
+
+
+def _rider(terms: list[Term], wave: Term) -> int | None:
+    """The term that has the same distances as a plain wave, and room for it."""
+    fitting = (
+        n for n, each in enumerate(terms) if each.image == wave.image and len(each.waves) == 1
+    )
+    return next(fitting, None)
+
+
 def _sharing_quadrature(each: list[list[Term]]) -> list[Term]:
-    """A region whose kernel is one spherical wave rides on another's distances."""
-    weights: dict[complex, np.ndarray] = {}
-    others: list[Term] = []
-    for terms in each:
-        if len(terms) == 1 and not terms[0].tables:
-            ((k, own),) = terms[0].waves
-            weights[k] = weights.get(k, 0) + np.array(own)
-        else:
-            others += terms
-    if not weights:
-        return others
-    waves = tuple(Spherical(k, Weights(*own.tolist())) for k, own in weights.items())
-    first, *rest = others or [Term(Image(), Weights(0, 0, 0), Scales(0, 0))]
-    singular = Weights(*sum(weights.values(), np.array(first.singular)).tolist())
-    fastest = max(first.scales.k_fast, *map(abs, weights))
-    return [first._replace(singular=singular, scales=Scales(fastest, fastest), waves=waves), *rest]
+    """A region whose kernels are spherical waves rides on another's distances where it can."""
+    plain = [terms for terms in each if not any(term.tables for term in terms)]
+    found = [term for terms in each if any(term.tables for term in terms) for term in terms]
+    for wave in (term for terms in plain for term in terms):
+        n = _rider(found, wave)
+        if n is None and found and found[0].image == wave.image and not found[0].waves:
+            n = 0
+        if n is None or any(term.is_shortcut for term in found):
+            # Before any shortcut, which ends the sum.
+            found.insert(0, wave)
+            continue
+        weights = {k: np.array(own) for k, own in found[n].waves}
+        k, own = wave.waves[0]
+        weights[k] = weights.get(k, 0) + np.array(own)
+        fastest = max(found[n].scales.k_fast, abs(k))
+        found[n] = found[n]._replace(
+            singular=Weights(*np.add(found[n].singular, own).tolist()),
+            scales=Scales(fastest, fastest),
+            waves=tuple(Spherical(k, Weights(*own.tolist())) for k, own in weights.items()),
+            has_vertical=found[n].has_vertical or wave.has_vertical,
+        )
+    return found

@@ -24,6 +24,11 @@ class Bundle(NamedTuple):
     travel: Travel
     image: Image
 
+    def away(self, heights: Range, source_heights: Range) -> int:
+        """The way along z from the observer to the image, and on."""
+        middle = sum(heights) / 2 - (self.image.mirror * sum(source_heights) / 2 + self.image.shift)
+        return -1 if middle > 0 or (middle == 0 and self.travel[0][1] >= 0) else 1
+
 
 def _reflected(stack: Stack, layer: int) -> list[tuple[Route, Image, tuple[float, float, float]]]:
     """Each route within a layer, with its image and its length as factors of 1, z and z′."""

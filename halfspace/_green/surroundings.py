@@ -18,7 +18,7 @@ class Integral(NamedTuple):
 
 
 class Surroundings:
-    """With `magnetic`, the kernels are those of a magnetic current on a conductor's face."""
+    """With `magnetic`, the kernels are those of a magnetic current."""
 
     def __init__(self, stack: Stack, magnetic: bool = False) -> None:
         self.stack, self.k0, self.magnetic = stack, stack.k0, magnetic

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from .._kernels.green.cells import Failure
 from .._kernels.green.table import Table
 from .._mesh.groups import Bounds
-from .._support.arguments import Complexes, Floats
 from .._support.errors import ToleranceError
 
 Range = tuple[float, float]
@@ -72,14 +71,6 @@ class Term(NamedTuple):
     is_shortcut: bool = False
     # Its echoes leave a remainder that is not quite smooth, and too large between slivers.
     is_rough: bool = False
-
-
-class FaceField(NamedTuple):
-    """As _kernels/fill/coupling.pyx takes it."""
-
-    term: Term
-    depths: Floats
-    weights: Complexes
 
 
 @dataclass(frozen=True)

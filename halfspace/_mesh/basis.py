@@ -7,6 +7,7 @@ import numpy as np
 from .._model.stack import Stack
 from .._support.arguments import Complexes, Floats
 from .._support.constants import ETA0
+from .._support.lazy import cached_property
 from .._support.libraries import Sparse, sparse
 from .discretisation import Discretisation
 from .elements import Samples
@@ -28,18 +29,32 @@ class Basis:
     `smallest` is the size of the least of those bodies, or of the whole."""
 
     def __init__(
-        self, mesh: Discretisation, stack: Stack, guided: bool, sheet_impedances: Sequence[complex]
+        self,
+        mesh: Discretisation,
+        stack: Stack,
+        guided: bool,
+        sheet_impedances: Sequence[complex],
+        fillings: Sequence[complex] = (),
     ) -> None:
         # The ohms per square of each triangle. A wire's end shorts what is under it.
         self.films = np.array(sheet_impedances, complex)[mesh.triangles.sheet]
         self.films[mesh.triangles.is_covered] = 0
         self.mesh, self.stack, self.triangles = mesh, stack, mesh.triangles
-        self.sinusoids = Sinusoids(mesh.segments, mesh.geometry.parts.wires, stack, guided)
+        # The permittivity of any bodies on the two sides of each element, and otherwise 0.
+        self._filled = np.array([*fillings, 0], complex)[mesh.hosts]
+        filled = self._filled[len(mesh.triangles) :]
+        self.sinusoids = Sinusoids(mesh.segments, mesh.geometry.parts.wires, stack, guided, filled)
         self.feeding: Callable[[], Feeding] | None = None
         self.small, self.smallest = small_bodies(mesh, stack)
         # A current that is the same all round a loop then has no charge at all.
         straight = self.small[len(self.triangles) :]
         self.sinusoids.k[straight] = _STRAIGHT / mesh.segments.length[straight]
+
+    @cached_property
+    def around(self) -> Complexes:
+        """The mean of the permittivities on the two sides of each element."""
+        outside = self.stack.around(self.mesh.centres[:, 2])
+        return np.where(self._filled, self._filled, outside[:, None]).mean(axis=1)
 
     def pieces(self, coefficients: Complexes) -> Complexes:
         """As (element, 3)."""
@@ -94,7 +109,7 @@ class Basis:
             for half, mean in zip(*self.sinusoids.gap_means(gap), strict=True)
             if abs(mean) > 0.999
         ]
-        eps = self.stack.around(mesh.centres[count:, 2])
+        eps = self.around[count:]
         found = wire_error.errors(self.sinusoids, mesh.halves, pieces, eps, np.array(spared))
         return ETA0 / (4 * np.pi * self.stack.k0) * found
 

@@ -15,11 +15,12 @@ from .._support.errors import ModelError
 from .._support.lazy import cached_property
 from .._support.libraries import Sparse
 from . import guided
+from .bodies.skins import Skins, hosts_of_wires, skinned, through_skins
 from .feeds import LineFeed, fed
 from .functions import Functions
 from .geometry import Geometry
 from .groups import Bounds, Lanes, grouped
-from .regions import Current
+from .regions import Current, Facing, facings_of
 from .sheets.functions.rwg import Triangles
 from .sheets.triangulation import START, Density, Triangulation
 from .wires.segments import Segments, place_nodes
@@ -42,6 +43,7 @@ class Group:
     elements: Indices
     bounds: Bounds
     current: Current
+    facings: tuple[Facing, ...]
 
 
 class Discretisation:
@@ -59,9 +61,15 @@ class Discretisation:
         of_sheets = [] if triangulation is None else triangulation.warnings
         self.warnings = (*geometry.warnings, *warnings, *of_sheets)
         self._drawn, self.feeds = triangulation, list[LineFeed]()
-        # How many of the triangles, and of their vertices, are not those of feeds.
-        self.drawn = 0 if triangulation is None else len(triangulation.triangles)
         self.drawn_vertices = 0 if triangulation is None else len(triangulation.vertices)
+        parts = geometry.parts
+        self.skins: Skins | None = None
+        if triangulation is not None and parts.bodies:
+            are_slots = np.array([*map(is_slot, parts.sheets)], bool)
+            triangulation, self.skins = skinned(triangulation, geometry.bodies, are_slots)
+        # How many of the triangles are not those of feeds, and how many are not of skins either.
+        self.drawn = 0 if triangulation is None else len(triangulation.triangles)
+        self.metal = self.drawn if self.skins is None else self.skins.metal
         if triangulation is not None and (lines := geometry.lines):
             films = [geometry.parts.sheets[x.sheet].impedance(geometry.frequency) for x in lines]
             triangulation, self.feeds = fed(triangulation, lines, films, geometry.stack.k0)
@@ -72,25 +80,50 @@ class Discretisation:
         )
         self.elements = len(triangles) + len(segments)
         ends = np.stack([segments.start, segments.stop], axis=1)
-        parts = geometry.parts
-        kinds = [*map(is_slot, parts.sheets), *(wire.is_slot for wire in parts.wires)]
+        kinds = [*map(is_slot, geometry.sheets), *(wire.is_slot for wire in parts.wires)]
         # For each element.
         self.is_magnetic: np.ndarray = np.array(kinds)[self.conductors]
+        # As `Skins` has them.
+        self.hosts: Indices = np.full((self.elements, 2), -1)
+        self.lifts = np.zeros(self.elements)
+        if (skins := self.skins) is not None:
+            self.is_magnetic[skins.magnetic], skin = True, triangles.corners[skins.electric]
+            self.hosts[: self.drawn], self.lifts[: self.drawn] = skins.hosts, skins.lifts
+            if parts.wires:
+                given = parts.wires, ends, segments.wire, geometry.bodies, skin
+                self.hosts[len(triangles) :] = hosts_of_wires(*given)
         self.groups: list[Group] = []
-        for members in grouped(triangles.corners[..., 2], geometry.stack):
-            # Eight triangles share their quadrature best if they are neighbours.
-            members = members[curve_keys(triangles.centres[members]).argsort(kind="stable")]
-            self._add_group(members, Bounds.of_elements(triangles.corners[members], None))
-        for members in grouped(ends[..., 2], geometry.stack):
-            bounds = Bounds.of_elements(ends[members], segments.radius[members])
-            self._add_group(members + len(triangles), bounds)
+        self._add_groups(triangles.corners, None, 0)
+        self._add_groups(ends, segments.radius, len(triangles))
         self._connect()
         # Those of the mesh that this one was refined from, at the very first.
         self.first_unknowns = self.unknowns
 
-    def _add_group(self, elements: Indices, bounds: Bounds) -> None:
-        current = Current.MAGNETIC if self.is_magnetic[elements[0]] else Current.ELECTRIC
-        self.groups.append(Group(elements, bounds, current))
+    def _add_groups(self, corners: Floats, radii: Floats | None, first: int) -> None:
+        every = np.arange(len(corners))
+        is_skin = (self.metal <= every + first) & (every + first < self.drawn)
+        alike = [every]
+        if self.skins is not None:
+            own = np.c_[self.is_magnetic[every + first], is_skin, self.hosts[every + first]]
+            kinds, which = np.unique(own, axis=0, return_inverse=True)
+            alike = [every[which.ravel() == n] for n in range(len(kinds))]
+        for chosen in alike:
+            for members in (
+                chosen[each] for each in grouped(corners[chosen, :, 2], self.geometry.stack)
+            ):
+                if radii is None:
+                    # Eight triangles share their quadrature best if they are neighbours.
+                    members = members[
+                        curve_keys(self.triangles.centres[members]).argsort(kind="stable")
+                    ]
+                bounds = Bounds.of_elements(
+                    corners[members], None if radii is None else radii[members]
+                )
+                one = first + members[0]
+                current = Current.MAGNETIC if self.is_magnetic[one] else Current.ELECTRIC
+                side = -1 if self.geometry.parts.slots and sum(bounds.heights) < 0 else 1
+                facings = facings_of(current, side, self.hosts[one].tolist(), is_skin[members[0]])
+                self.groups.append(Group(members + first, bounds, current, facings))
 
     @staticmethod
     def of(geometry: Geometry, refine: float | None) -> "Discretisation":
@@ -109,7 +142,10 @@ class Discretisation:
 
             assert geometry.arrangement is not None
             assert triangulation is not None
-            sheets = sheets._replace(errors=sheets.errors[: self.drawn])
+            errors = sheets.errors[: self.drawn]
+            if self.skins is not None:
+                errors = np.stack([np.bincount(self.skins.origin, each) for each in errors.T], 1)
+            sheets = sheets._replace(errors=errors)
             triangulation = refined(geometry.arrangement, triangulation, *sheets)
         nodes = self.segments.split(splits)
         finer = Discretisation(geometry, nodes, triangulation, density, self._wire_warnings)
@@ -155,6 +191,10 @@ class Discretisation:
                 weights = np.append(weights, 1.0 - 2 * (half & 1))
                 parts.append(Functions(np.array([0, len(pieces)]), pieces, weights))
             on_sheets = Functions.joined([*parts, *(feed.own for feed in self.feeds)])
+            if self.skins is not None:
+                on_sheets = through_skins(
+                    on_sheets, self.triangles, self.skins, self.hosts, self.geometry.bodies.names
+                )
             order, excess = self.order_of(on_sheets), excess + [0.0, 0.0] * len(self.feeds)
             if self.feeds:
                 self.of_feeds = order.argsort()[-2 * len(self.feeds) :].reshape(-1, 2)
@@ -168,7 +208,7 @@ class Discretisation:
     @property
     def conductors(self) -> Indices:
         """For each element, its sheet's number, or after those its wire's."""
-        return np.append(self.triangles.sheet, len(self.geometry.parts.sheets) + self.segments.wire)
+        return np.append(self.triangles.sheet, len(self.geometry.sheets) + self.segments.wire)
 
     def order_of(self, functions: Functions) -> Indices:
         earliest = np.minimum.reduceat(self._rank[functions.pieces // 3], functions.first[:-1])

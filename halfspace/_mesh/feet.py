@@ -13,7 +13,7 @@ from .._support.lazy import once_for_each
 from .discretisation import Discretisation, Group
 from .functions import Functions
 from .groups import LANES, Bounds, Lanes
-from .regions import Current
+from .regions import Current, facings_of
 
 
 class Feet(NamedTuple):
@@ -68,5 +68,10 @@ def feet_of(mesh: Discretisation) -> Feet | None:
         np.append(edges, mesh.piece_of(halves)),
         np.append(np.ones(len(edges)), 2.0 * (halves & 1) - 1),
         np.column_stack([corners[:, 0], steps / lengths[:, None], lengths, radii, k]),
-        Group(edges[:0], Bounds.of_elements(corners, radii), Current.ELECTRIC),
+        Group(
+            edges[:0],
+            Bounds.of_elements(corners, radii),
+            Current.ELECTRIC,
+            facings_of(Current.ELECTRIC, 1),
+        ),
     )

@@ -15,6 +15,7 @@ from .._support import arguments as check
 from .._support.arguments import Floats
 from .._support.errors import ModelError
 from . import lines, openings
+from .bodies.placing import Bodies
 from .lines import PrintedLine
 from .regions import regions_of
 from .wires import neighbours, validity
@@ -43,20 +44,30 @@ Terminal = PlacedGap | SheetGap | Node | PrintedLine
 class Geometry:
     """`terminals` are the ports, and then the other gaps that networks end on.
 
-    The wires and sheets carry currents that face the `regions`. `stack` is the medium
-    with its shortest waves at the `rising` frequencies, of which `frequency` is the highest.
+    The wires and `sheets` carry currents that face the `regions`. The last sheets are the skins of
+    the `bodies`. `stack` is the medium with its shortest waves at the `rising` frequencies, of
+    which `frequency` is the highest.
     """
 
-    def __init__(self, parts: Parts, medium: Medium, rising: Floats) -> None:
-        if not parts.wires and not parts.sheets:
+    def __init__(self, parts: Parts, medium: Medium, rising: Floats, adapts: bool = False) -> None:
+        if not (parts.wires or parts.sheets or parts.bodies):
             raise ModelError("the antenna has no wires or sheets; add one with add_wire")
         self.parts, self.medium, self.frequency = parts, medium, float(rising[-1])
-        stack, self.regions, self.warnings = densest_stack(medium, rising), regions_of(parts), []
+        stack, self.warnings = densest_stack(medium, rising), []
         if parts.slots:
             _require_room_for_slots(stack)
         if parts.slots and parts.has_metal:
-            stack, self.warnings = stack.with_plane(), openings.doubts(parts)
+            stack = stack.with_plane()
+        self.bodies = bodies = Bodies(parts, stack, rising, adapts)
+        self.regions = regions_of(parts, bodies.floors)
+        self.sheets = (*map(bodies.with_cells, parts.sheets), *bodies.skins)
+        if stack.plane is not None:
+            self.warnings += openings.doubts(replace(parts, sheets=self.sheets))
         self.stack, self.topology = stack, Topology(parts.wires, stack)
+        for route in self.topology.routes if bodies else ():
+            route.inside = bodies.medium_round(
+                route.at(route.length / 2), route.wire.radius / 100, stack
+            )
         self.warnings += [*self.topology.warnings, *neighbours.crowded(self.topology)]
         self._bands: dict[Gap, SheetGap] = {}
         self.arrangement = self._arrange_sheets()
@@ -111,16 +122,22 @@ class Geometry:
                     numbers = tuple(range(len(gaps), len(gaps) + len(each)))
                     self._bands[gap] = SheetGap(name, numbers, is_across_slot(gap, parts))
                     gaps += [(half, name) for half in each]
-        if not parts.sheets:
+        if not self.sheets:
             return None
-        for sheet in parts.sheets:
+        for sheet in self.sheets:
             _require_clear_of_conductors(sheet, self.stack)
         from .sheets.arrange.arrangement import Arrangement
 
         small = _SMALL_PATCH / (self.stack.k0 * max(map(abs, self.stack.materials)) ** 0.5)
-        if self.stack.eps[0] == 1 and min(s.vertices[:, 2].min() for s in parts.sheets) > 0:
+        if self.stack.eps[0] == 1 and min(s.vertices[:, 2].min() for s in self.sheets) > 0:
             small = _SMALL_PATCH / self.stack.k0
-        arrangement = Arrangement(parts, gaps, self.stack.heights, self.stack.conductors, small)
+        arrangement = Arrangement(
+            replace(parts, sheets=self.sheets),
+            gaps,
+            self.stack.heights,
+            self.stack.conductors,
+            small,
+        )
         self.warnings += [*arrangement.warnings, *_standing_on_soil(parts, self.stack)]
         for number, joint in enumerate(arrangement.joints):
             self.topology.attach(number, joint.wire, joint.distance)
@@ -139,7 +156,7 @@ class Geometry:
             found.append(
                 lines.line_of(n, placed, sheet, is_slot(parts.sheets[sheet]), self.stack, band)
             )
-        self.warnings += lines.doubts(found, parts)
+        self.warnings += lines.doubts(found, replace(parts, sheets=self.sheets))
         return lines.in_step(found)
 
     def _place_gaps(self) -> None:

@@ -94,6 +94,13 @@ def loops_of(mesh: Discretisation, small: np.ndarray) -> tuple[Indices, Floats]:
             np.isin(mesh.functions.pieces[mesh.functions.first[:-1]], feet.pieces)
             & (second == mesh.elements)
         )
+    if mesh.skins is not None:
+        # One through a skin has charges on that.
+        elements = mesh.functions.pieces // 3
+        is_on_skin = (mesh.metal <= elements) & (elements < mesh.drawn)
+        is_candidate &= (
+            np.add.reduceat(is_on_skin, mesh.functions.first[:-1]) * (first < mesh.metal) == 0
+        )
     candidates = np.flatnonzero(is_candidate)
     # Joints come last, so that each sheet has its own tree to spread their charge over.
     candidates = candidates[np.diff(mesh.functions.first)[candidates].argsort(kind="stable")]

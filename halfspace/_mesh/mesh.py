@@ -4,6 +4,7 @@ import numpy as np
 
 from .._model import media
 from .._model.antenna import Antenna, parts_of
+from .._model.bodies import shape_of_body
 from .._model.media import Medium
 from .._model.parts import Parts
 from .._model.sheets import metal_of, shape_of
@@ -39,8 +40,10 @@ class Mesh:
         )
 
     def __repr__(self) -> str:
-        segments, triangles = len(self._elements.segments), self._elements.drawn
+        segments, triangles = len(self._elements.segments), self._elements.metal
+        on_skins = (self._elements.drawn - triangles) // 2
         counts = f"{segments} segments, " + f"{triangles} triangles, " * bool(triangles)
+        counts += f"{on_skins} facets of bodies, " * bool(on_skins)
         return f"<Mesh: {counts}{self.unknowns} unknowns>"
 
     frequency: Shown[float] = Shown("_elements.geometry.frequency")
@@ -58,11 +61,11 @@ class Mesh:
 
     @property
     def triangles(self) -> Indices:
-        return self._elements.triangles.numbers[: self._elements.drawn].copy()
+        return self._elements.triangles.numbers[: self._elements.metal].copy()
 
     @property
     def sheet(self) -> Indices:
-        return self._elements.triangles.sheet[: self._elements.drawn].copy()
+        return self._elements.triangles.sheet[: self._elements.metal].copy()
 
     @property
     def basis_segments(self) -> Indices:
@@ -88,7 +91,7 @@ def first_mesh(parts: Parts, medium: Medium, rising: Floats, refine: float | Non
 def _cut(parts: Parts, medium: Medium, rising: Floats, refine: float | None) -> Discretisation:
     if refine is not None and (refine := check.positive(refine, "refine")) < 0.5:
         raise ModelError(f"refine={refine:g} is too coarse to follow a wave; use 0.5 or more")
-    return Discretisation.of(Geometry(parts, medium, rising), refine)
+    return Discretisation.of(Geometry(parts, medium, rising, refine is None), refine)
 
 
 def elements_of(mesh: Mesh) -> Discretisation:
@@ -115,4 +118,5 @@ def _places(parts: Parts) -> tuple[object, ...]:
         [load.gap for load in parts.loads],
         [network.ends for network in parts.networks],
         (parts.slots, parts.plane is None),
+        [(shape_of_body(body), body.material) for body in parts.bodies],
     )

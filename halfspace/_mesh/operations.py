@@ -99,10 +99,13 @@ def _on_pieces(mesh: Discretisation, motion: Motion) -> tuple[Indices, Indices, 
     count, segments = len(mesh.triangles), mesh.segments
     image, own = np.empty(mesh.elements, np.intp), np.full((mesh.elements, 3), 2)
     signs = np.ones((mesh.elements, 3))
-    if count:
-        if (found := matching(motion, mesh.triangles.corners, mesh.sizes[:count])) is None:
+    # A skin's two copies lie on one another, and under any printed metal.
+    copies = [] if mesh.skins is None else [mesh.skins.electric, mesh.skins.magnetic]
+    others = np.r_[: mesh.metal, mesh.drawn : count]
+    for chosen in filter(len, (others, *(np.r_[each] for each in copies))):
+        if (found := matching(motion, mesh.triangles.corners[chosen], mesh.sizes[chosen])) is None:
             return None
-        image[:count], own[:count] = found
+        image[chosen], own[chosen] = chosen[found[0]], found[1]
     if len(segments):
         ends = np.stack([segments.start, segments.stop], axis=1)
         if (found := matching(motion, ends, segments.length)) is None:
@@ -111,6 +114,11 @@ def _on_pieces(mesh: Discretisation, motion: Motion) -> tuple[Indices, Indices, 
             return None
         image[count:], own[count:, :2] = count + found[0], found[1]
         signs[count:] = 1 - 2 * found[1][:, :1]
+    if copies:
+        materials = [body.material for body in mesh.geometry.parts.bodies]
+        kinds = np.array([*map(materials.index, materials), -1])[mesh.hosts]
+        if (kinds[image] != kinds).any():
+            return None
     return image, (3 * image[:, None] + own).ravel(), signs.ravel()
 
 

@@ -14,6 +14,10 @@ from .._support.errors import ModelError
 from . import curves as _curves
 from . import sheets as _sheets
 from . import transforms
+from .bodies import Body, Round, Solid
+from .lens import Lens
+from .materials import Material
+from .media import filling_of
 from .parts import (
     Admittances,
     DeckRules,
@@ -46,6 +50,7 @@ class _Draft:
     networks: list[Line | Network] = field(default_factory=list)
     slots: bool = False
     plane: Sheet | None = None
+    bodies: list[Body] = field(default_factory=list)
 
 
 class Antenna:
@@ -61,6 +66,7 @@ class Antenna:
     def __repr__(self) -> str:
         draft = self._draft
         sheets = f"{len(draft.sheets)} sheets, " if draft.sheets else ""
+        sheets += f"{len(draft.bodies)} bodies, " if draft.bodies else ""
         kind = f" of slots{' and metal' * parts_of(self).has_metal}" if draft.slots else ""
         return f"<Antenna{kind}: {len(draft.wires)} wires, {sheets}{len(draft.ports)} ports>"
 
@@ -190,6 +196,15 @@ class Antenna:
     def _add(self, sheet: Sheet) -> int:
         self._draft.sheets.append(transforms.opening(sheet) if self._draft.slots else sheet)
         return len(self._draft.sheets) - 1
+
+    def add_body(self, solid: Solid | Lens, material: Material, *, name: str | None = None) -> int:
+        """Add a finite dielectric in place of whatever is there, and return its number.
+
+        `solid` is from `hs.solids`, or is a `Lens`. `hs.FreeSpace()` makes a void.
+        """
+        label = f"body {len(self._draft.bodies)}" if name is None else str(name)
+        self._draft.bodies.append(Body(_solid(solid, label), filling_of(material, label), label))
+        return len(self._draft.bodies) - 1
 
     def add_port(
         self,
@@ -383,7 +398,7 @@ def parts_of(antenna: Antenna) -> Parts:
         (tuple(draft.ports), tuple(draft.loads)),
     )
     return transforms.sharing_bands(
-        Parts(*shapes, *gaps, tuple(draft.networks), draft.slots, draft.plane)
+        Parts(*shapes, *gaps, tuple(draft.networks), draft.slots, draft.plane, tuple(draft.bodies))
     )
 
 
@@ -393,6 +408,7 @@ def antenna_of(parts: Parts) -> Antenna:
     draft.wires, draft.sheets, draft.slots = list(parts.wires), list(parts.sheets), parts.slots
     draft.ports, draft.loads = list(parts.ports), list(parts.loads)
     draft.networks, draft.plane = list(parts.networks), parts.plane
+    draft.bodies = list(parts.bodies)
     return antenna
 
 
@@ -481,3 +497,14 @@ def _gap(at: Any, width: float | None, wire: int | None, direction: Any, label: 
 
 def _impedance(value: Impedance, what: str) -> Impedance:
     return value if callable(value) else check.phasor(value, what)
+
+
+def _solid(given: object, name: str) -> Solid:
+    if isinstance(given, Solid):
+        return given
+    if not isinstance(given, Lens):
+        raise ModelError(f"{name} must be a shape from hs.solids, or an hs.Lens, not {given!r}")
+    if given.coatings:
+        raise ModelError(f"{name} is a lens with coatings, which only rays can cross; remove them")
+    shape = Round(given.radius, given.extension, (False, True))
+    return Solid(shape, shift=-np.array([*given.offset, 0.0]))

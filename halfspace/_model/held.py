@@ -76,6 +76,9 @@ def held(parts: Parts, frequencies: Floats) -> Parts:
             with_table(sheet, "sheet_impedance", f"the sheet impedance of {sheet.name}")
             for sheet in parts.sheets
         ),
+        bodies=tuple(
+            replace(body, material=_held(body.material, frequencies)) for body in parts.bodies
+        ),
         plane=parts.plane and with_table(parts.plane, "sheet_impedance", "the plane's impedance"),
         loads=tuple(
             with_table(load, "impedance", f"the impedance of load {n}")
@@ -95,13 +98,14 @@ def held_medium(medium: Medium, frequencies: Floats) -> Medium:
     if not any(is_own(material) for _, material in strata(medium)):
         return medium
 
-    def table(material: Filling) -> Filling:
-        if not (isinstance(material, Material) and is_own(material)):
-            return material
-        return following(_Passive(tabulated(lambda f: material.permittivity(f) * f, frequencies)))
-
-    (_, above), *layers = ((top, table(material)) for top, material in strata(medium))
+    (_, above), *layers = ((top, _held(material, frequencies)) for top, material in strata(medium))
     return Layers(layers, above)
+
+
+def _held(material: Any, frequencies: Floats) -> Any:
+    if not is_own(material):
+        return material
+    return following(_Passive(tabulated(lambda f: material.permittivity(f) * f, frequencies)))
 
 
 def is_own(material: Filling) -> bool:

@@ -179,6 +179,17 @@ def _material_of(filling: Filling) -> FreeSpace | PerfectGround | Material:
     return filling.material if isinstance(filling, HalfSpace) else filling
 
 
+def filling_of(given: object, name: str) -> Material:
+    """That of a body."""
+    if not isinstance(given, Constants | FreeSpace):
+        raise ModelError(
+            f"{name} must be of hs.Material(...), or hs.FreeSpace() for a void, not {given!r}; "
+            "for solid metal, use add_surface"
+        )
+    material = _material_of(_filling(given, name))
+    return material if isinstance(material, Material) else Material(1)
+
+
 def is_dispersive(medium: Medium) -> bool:
     return any(varies(material) for _, material in strata(medium))
 

@@ -11,6 +11,7 @@ from .._support import arguments as check
 from .._support.arguments import Point
 from .._support.constants import ETA0
 from .._support.errors import ModelError
+from .bodies import Body
 from .sheets import Sheet, is_slot
 
 Impedance = complex | Callable[[float], complex]
@@ -240,10 +241,13 @@ class Parts:
     networks: tuple[Line | Network, ...]
     slots: bool
     plane: Sheet | None = None
+    bodies: tuple[Body, ...] = ()
 
     @property
     def has_metal(self) -> bool:
-        return not (all(wire.is_slot for wire in self.wires) and all(map(is_slot, self.sheets)))
+        """Or anything else that carries an electric current."""
+        are_slots = [*(wire.is_slot for wire in self.wires), *map(is_slot, self.sheets)]
+        return bool(self.bodies) or not all(are_slots)
 
 
 def is_across_slot(gap: Gap, parts: Parts) -> bool:

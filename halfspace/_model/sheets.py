@@ -26,6 +26,8 @@ class Role(Flag):
     SLOT = 2
     # Part of a bridge over a crossing, which as a slot lies flat.
     BRIDGE = 4
+    # No metal, but a face of a body.
+    SKIN = 8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -90,7 +92,13 @@ def rings_of(sheet: Sheet) -> list[Floats]:
 def metal_of(sheet: Sheet) -> tuple[object, ...]:
     """Equal for sheets of the same impedance at every frequency."""
     one_face = sheet.conductivity is not None and sheet._closed  # noqa: SLF001
-    return sheet.sheet_impedance, sheet.conductivity, sheet.thickness, one_face, is_slot(sheet)
+    return (
+        sheet.sheet_impedance,
+        sheet.conductivity,
+        sheet.thickness,
+        one_face,
+        role_of(sheet) & (Role.SLOT | Role.SKIN),
+    )
 
 
 def shape_of(sheet: Sheet) -> tuple[object, ...]:
@@ -215,6 +223,10 @@ def is_patch(sheet: Sheet) -> bool:
 
 def is_slot(sheet: Sheet) -> bool:
     return Role.SLOT in role_of(sheet)
+
+
+def is_skin(sheet: Sheet) -> bool:
+    return Role.SKIN in role_of(sheet)
 
 
 def is_bridge(sheet: Sheet) -> bool:

@@ -1,9 +1,11 @@
 """Triangulated surfaces as the user states them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._kernels.mesh.search import groups
 from .._support import arguments as check
 from .._support.arguments import Floats, Indices
 from .._support.errors import ModelError
@@ -87,3 +89,30 @@ def _is_closed(points: Floats, ordered: Indices, tolerance: float) -> bool:
         if (np.linalg.norm(apart - share[:, None] * steps, axis=1) <= tolerance).sum() < 2:
             return False
     return True
+
+
+def facing_out(sheet: Sheet) -> Sheet:
+    """A closed surface, welded, with every triangle anticlockwise from outside."""
+    assert sheet.triangles is not None
+    points = sheet.vertices[sheet.triangles].reshape(-1, 3)
+    cells = np.round((points - points[0]) / (0.1 * tolerance_of(points)))
+    _, first, which = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+    vertices, triangles = points[first], which.reshape(-1, 3)
+    sides = triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    _, edge, counts = np.unique(np.sort(sides), axis=0, return_inverse=True, return_counts=True)
+    sharing = counts[edge.ravel()]
+    if (wrong := sharing != 2).any():
+        raise ModelError(
+            f"{sheet.name} is not closed: {sharing[wrong][0]} of its triangles meet at the edge "
+            f"near {check.show(vertices[sides[wrong][0]].mean(axis=0))}, where two must"
+        )
+    # Each triangle is here twice, once facing each way, and is linked to those that agree with it.
+    a, b = edge.ravel().argsort(kind="stable").reshape(-1, 2).T
+    clash, count = sides[a, 0] == sides[b, 0], len(triangles)
+    ends = np.r_[a // 3, a // 3 + count], np.r_[b // 3 + count * clash, b // 3 + count * ~clash]
+    labels = groups(2 * count, *ends)
+    if len(np.unique(labels)) != 2 or labels[0] == labels[count]:
+        raise ModelError(f"{sheet.name} is not the skin of one solid; give each its own add_body")
+    triangles = np.where((labels[:count] == labels[0])[:, None], triangles, triangles[:, ::-1])
+    is_outward = np.linalg.det(vertices[triangles] - vertices[0]).sum() > 0
+    return replace(sheet, vertices=vertices, triangles=triangles[:, :: 1 if is_outward else -1])

@@ -35,6 +35,10 @@ def joined(first: Parts, second: Parts) -> Parts:
         replace(sheet, name=f"sheet {n + sheets}") if sheet.name == f"sheet {n}" else sheet
         for n, sheet in enumerate(second.sheets)
     ]
+    more_bodies = [
+        replace(body, name=f"body {n + len(first.bodies)}") if body.name == f"body {n}" else body
+        for n, body in enumerate(second.bodies)
+    ]
     whole = Parts(
         (*first.wires, *more_wires),
         (*first.sheets, *more_sheets),
@@ -43,6 +47,7 @@ def joined(first: Parts, second: Parts) -> Parts:
         first.networks + second.networks,
         first.slots or second.slots,
         first.plane or second.plane,
+        (*first.bodies, *more_bodies),
     )
     return _settled(whole) if first.slots != second.slots else whole
 
@@ -59,6 +64,7 @@ def mapped(parts: Parts, matrix: Floats, shift: Floats) -> Parts:
         _with_gaps(parts, carried),
         wires=tuple(replace(wire, points=image(wire.points)) for wire in parts.wires),
         sheets=tuple(replace(s, vertices=s.vertices @ matrix.T + shift) for s in parts.sheets),
+        bodies=tuple(body.mapped(matrix, shift) for body in parts.bodies),
     )
     return _settled(moved) if parts.slots else moved
 

@@ -119,9 +119,9 @@ def _gain_ratio(solved: Solved) -> Iterator[tuple[str, bool, str]]:
 
 
 def power_balance(stack: Stack, power: Flow, slack: float) -> tuple[str, bool, str]:
-    supplied = power.input - power.loss
+    supplied = power.input - power.loss - power.in_bodies
     # Where loads take nearly all, what they leave is known only this well.
-    allowed = _BALANCE * abs(supplied) + 1e-6 * abs(power.loss) + slack
+    allowed = _BALANCE * (abs(supplied) + power.in_bodies) + 1e-6 * abs(power.loss) + slack
     if supplied <= -1e-6 * abs(power.loss) - slack:
         return (
             "power balance",
@@ -136,6 +136,7 @@ def power_balance(stack: Stack, power: Flow, slack: float) -> tuple[str, bool, s
             "is radiated upward": power.air,
             "downward": leaving - power.air,
             "goes to loads and metal": power.loss,
+            "to bodies": power.in_bodies,
         }
         found = ", ".join(f"{x / power.input:.2%} {to}" for to, x in shares.items() if x)
         found = f"of the input, {found}; the rest" if found else "all of the input"
@@ -145,10 +146,12 @@ def power_balance(stack: Stack, power: Flow, slack: float) -> tuple[str, bool, s
             f"{found} goes into the {'plane or the ' * bool(stack.plane)}materials",
         )
     radiated = power.air + power.dielectric + power.guided
-    found = f"radiation and loss are {(radiated + power.loss) / power.input:.3%} of the input power"
+    found = f"radiation and loss are {(radiated + power.loss + power.in_bodies) / power.input:.3%} of the input power"
     if abs(power.loss) < 100 * supplied:
         found = f"{'radiated and guided' if power.guided else 'radiated'} power is "
-        found += f"{radiated / supplied:.3%} of input power, less loads"
+        found += f"{radiated / supplied:.3%} of input power, less loads" + " and bodies" * bool(
+            power.in_bodies
+        )
     return "power balance", abs(radiated - supplied) <= allowed, found
 
 
@@ -181,7 +184,7 @@ def _where(model: Model, found: Estimate) -> str:
         name = model.parts.wires[mesh.segments.wire[n]].name
         return f"on {name} near {show(mesh.centres[count + n])}"
     n = int(found.sides.sum(axis=1).argmax())
-    return f"on {model.parts.sheets[mesh.triangles.sheet[n]].name} near {show(mesh.centres[n])}"
+    return f"on {mesh.geometry.sheets[mesh.triangles.sheet[n]].name} near {show(mesh.centres[n])}"
 
 
 def _mend(model: Model) -> str:

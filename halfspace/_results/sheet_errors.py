@@ -103,7 +103,7 @@ def _of_chords(problem: Problem, cases: Cases) -> Floats:
     assert mesh.triangulation is not None
     roughness = np.sort(mesh.triangulation.roughness[triangles.numbers], axis=1)[:, 1]
     roughness *= (mesh.triangulation.ranks[triangles.numbers] == 2).sum(axis=1) >= 2
-    found, eps = np.zeros(len(cases.coefficients)), stack.around(triangles.centres[:, 2])
+    found, eps = np.zeros(len(cases.coefficients)), problem.basis.around[: len(triangles)]
     weights = 2 * _PULL * ETA0 / stack.k0 * roughness * triangles.areas
     weights = weights * np.where(mesh.is_magnetic[: len(eps)], 4 * eps / ETA0**2, 1)
     for n, case in enumerate(cases.coefficients if roughness.any() else ()):
@@ -119,7 +119,7 @@ def _through_walls(problem: Problem, cases: Cases) -> Floats:
     is_opaque = np.array(
         [
             (sheet.thickness or 1e9) ** 2 * omega * MU0 * (sheet.conductivity or 0) > 18
-            for sheet in problem.parts.sheets
+            for sheet in problem.mesh.geometry.sheets
         ]
     )
     if len(cases.coefficients) < 2 or not is_opaque.any():

@@ -1,6 +1,7 @@
 """A problem with its result, and all that follows from the two."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,7 +46,13 @@ class Solved:
             admittances = (result.circuit or factors.circuit).admittances
             through = problem.terminals.currents(result.coefficients, result.voltages, admittances)
             loss += accepted - float(np.vdot(through, result.voltages).real) / 2
-        flow = Flow(fields, accepted, loss, problem.model.caveat)
+        flow = Flow(
+            fields,
+            accepted,
+            loss,
+            problem.model.caveat,
+            partial(problem.absorbed, result.coefficients),
+        )
         return Solved(problem, factors, result, problem.model.medium, fields, flow)
 
     @property

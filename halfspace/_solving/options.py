@@ -73,7 +73,7 @@ def checked_model(
         raise ModelError("give either refine= or mesh=; hs.Mesh takes refine= itself")
     if not (isinstance(mesh, Mesh) and suits(mesh, parts, medium)):
         raise ModelError(
-            "mesh= must be an hs.Mesh made for the same wires, sheets, gaps and medium"
+            "mesh= must be an hs.Mesh made for the same wires, sheets, bodies, gaps and medium"
         )
     if (highest := rising[-1]) > _HEADROOM * mesh.frequency:
         raise ModelError(
@@ -98,7 +98,7 @@ def _require_short_cells(meshed: Stack, needed: Stack) -> None:
 
 
 def require_source(parts: Parts) -> None:
-    if parts.wires or parts.sheets:
+    if parts.wires or parts.sheets or parts.bodies:
         if not parts.ports:
             raise ModelError("the antenna has no port; add one with add_port")
         if not stated(parts).drive.any():

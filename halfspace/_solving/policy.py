@@ -86,7 +86,7 @@ def plans(model: Model, found: Estimate, has_begun: bool) -> Iterator[Finer]:
 
 
 def _is_dear(model: Model) -> bool:
-    return bool(model.parts.sheets) and model.elements.unknowns > _DEAR
+    return bool(len(model.elements.triangles)) and model.elements.unknowns > _DEAR
 
 
 def envelope(estimates: list[Estimate]) -> Estimate:

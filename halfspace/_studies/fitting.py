@@ -210,7 +210,7 @@ class Fit:
     @cached_property
     def _cut_offs(self) -> list[int]:
         """Either side of each frequency at which the layers begin to guide another wave."""
-        regions = self.model.elements.geometry.regions
+        regions = [each for each in self.model.elements.geometry.regions if each.body < 0]
 
         @cache
         def count(n: int) -> int:

@@ -49,9 +49,13 @@ class Positions(NamedTuple):
         metal += [sheet.conductivity for sheet in model.parts.sheets]
         medium = model.held or model.medium
         conducts = not stack.is_lossless or any(metal) or media.is_dispersive(medium)
+        fillings = [body.material for body in model.parts.bodies]
+        conducts |= any(
+            varies(each) or each.permittivity(frequencies[-1]).imag for each in fillings
+        )
         free = [
             [each.permittivity(f) * f for f in frequencies.tolist()]
-            for _, each in media.strata(medium)
+            for each in (*(each for _, each in media.strata(medium)), *fillings)
             if isinstance(each, Material)
             and varies(each)
             and not isinstance(law_of(each), Debye | Messier)

@@ -31,6 +31,7 @@ class Uneven:
         self._model, parts, mesh = model, model.parts, model.elements
         self.loads = [n for n, load in enumerate(parts.loads) if callable(load.impedance)]
         given = [sheet.sheet_impedance for sheet in parts.sheets]
+        given += [0j] * len(mesh.geometry.bodies.skins)
         given += [wire.impedance_per_length or 0j for wire in parts.wires]
         functions = {id(each): each for each in given if callable(each)}
         self.spread: list[tuple[Callable[[float], complex], np.ndarray]] = [

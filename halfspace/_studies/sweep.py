@@ -111,7 +111,7 @@ class _Run:
 
     def study(self, model: Model) -> Generator[list[Estimate], None, tuple[Band, Judged]]:
         fit = Fit(model, self._rising, self._rtol, self._workers, self._report)
-        adapts, has_sheets = not model.settings.is_fixed, bool(model.parts.sheets)
+        adapts, has_sheets = not model.settings.is_fixed, bool(len(model.elements.triangles))
         if self._judge is None or not has_sheets:
             self._judge = Judge(is_lenient=has_sheets)
         with one_blas_thread(model.elements.unknowns < 1000):

@@ -1,18 +1,17 @@
-from typing import Any
-
-from numpy.typing import NDArray
-
+from ..._support.arguments import Complexes, Floats, Indices
 from .term import Terms
 
 class Coupling:
     def __init__(
         self,
         terms: Terms,
-        depths: NDArray[Any],
-        weights: NDArray[Any],
-        vertices: NDArray[Any],
-        moments: NDArray[Any],
+        first: Indices,
+        shifts: Floats,
+        weights: Complexes,
+        vertices: Floats,
+        lifts: Floats,
+        moments: Floats,
     ) -> None: ...
     def rows(
-        self, corners: NDArray[Any], are_segments: bool, moments: NDArray[Any], out: NDArray[Any]
+        self, corners: Floats, are_segments: bool, moments: Floats, out: Complexes
     ) -> None: ...

@@ -98,7 +98,7 @@ cdef inline void set_wave(const Term* term, int count, const lanes* distance,
 
 cdef inline void set_two_waves(const Term* term, int count, const lanes* distance, lanes widening,
                                Kernels* out) noexcept nogil:
-    """For slots between two materials, which have no vertical current.
+    """For slots and skins between two materials.
 
     A dense material's waves are short enough to see the widening of R. So the radiating part,
     sin kR / R, is taken back to the true distance, where it matches the far field's power.
@@ -109,7 +109,7 @@ cdef inline void set_two_waves(const Term* term, int count, const lanes* distanc
     cdef int i, n
     for n in range(count):
         over = out.inverse_distance[n]
-        out.charge[n] = out.horizontal[n] = csplat(0)
+        out.charge[n] = out.horizontal[n] = out.vertical[n] = csplat(0)
         for i in range(2):
             wave = &term.wave[i]
             g = scaled(cis(-wave.k.real * distance[n]), over)
@@ -118,7 +118,10 @@ cdef inline void set_two_waves(const Term* term, int count, const lanes* distanc
                 g = scaled(g, vexp(wave.k.imag * distance[n]))
             out.charge[n] = plus_times(out.charge[n], csplat(wave.weights.charge), g)
             out.horizontal[n] = plus_times(out.horizontal[n], csplat(wave.weights.horizontal), g)
+            if term.has_vertical:
+                out.vertical[n] = plus_times(out.vertical[n], csplat(wave.weights.vertical), g)
         out.horizontal[n] = scaled(out.horizontal[n], splat(-term.k0 * term.k0))
+        out.vertical[n] = scaled(out.vertical[n], splat(-term.k0 * term.k0))
 
 
 cdef inline void add_tables(const Term* term, int count, const Points* points,

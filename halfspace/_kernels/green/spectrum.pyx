@@ -188,7 +188,7 @@ cdef inline void of_waves(const Integrals* integrals, clanes square, const clane
                           const Route* route, Both wave, clanes* out) noexcept nogil:
     """K_h = g, K_q = (k₀²g − ∂z∂z′h/εε′)/λ², K_z = (k₀²h − ∂z∂z′g)/λ², C = (∂zg + ∂z′h/ε′)/λ².
 
-    A magnetic current has h for K_h, K_z for K_q, and εC(z′, z) for C.
+    A magnetic current has h for K_h, K_z for K_q, εε′K_q for K_z, and εC(z′, z) for C.
     """
     cdef Spectra k
     cdef lanes k0_squared = splat(integrals.k0 * integrals.k0)
@@ -205,8 +205,11 @@ cdef inline void of_waves(const Integrals* integrals, clanes square, const clane
     k.back = plus_times(times(k.dz_source, g), k.dz, over(h, eps))
     if integrals.magnetic:
         k.horizontal = wave.h
+        g, h = k.charge, k.cross
         k.charge = k.vertical
+        k.vertical = times(g, times(eps, csplat(integrals.eps[1])))
         k.cross = times(eps, k.back)
+        k.back = times(csplat(integrals.eps[1]), h)
     of_family(integrals, square, &k, k.vertical, out)
 
 

@@ -31,7 +31,12 @@ class Sinusoids:
     """
 
     def __init__(
-        self, segments: Segments, wires: tuple[Wire, ...], stack: Stack, guided: bool
+        self,
+        segments: Segments,
+        wires: tuple[Wire, ...],
+        stack: Stack,
+        guided: bool,
+        filled: Complexes,
     ) -> None:
         self.segments, self.k0 = segments, stack.k0
         self.eps: Complexes = np.full(len(segments), stack.materials[0])
@@ -46,6 +51,8 @@ class Sinusoids:
                 for z, n in places
             ]
             self.eps = np.array(local, complex)[changes.cumsum() - 1]
+        if filled.any():
+            self.eps = np.where(filled, filled, self.eps[:, None]).mean(axis=1)
         if stack.k0 * segments.length.max(initial=0) > _LONGEST_PHASE:
             raise ModelError("the mesh is too coarse for this frequency; make one for it")
         index = np.sqrt(np.maximum(self.eps.real, 1)) if guided else 1

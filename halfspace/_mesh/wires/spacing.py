@@ -56,16 +56,18 @@ class Spacing:
     def wavelength(self, route: WireRoute, start: float, stop: float) -> float:
         """The guided wavelength on a stretch that does not cross an interface."""
         height, wire = route.at((start + stop) / 2)[2], route.wire
-        return guided.wavelength(self.stack, height, wire.radius, wire.jacket)
+        return guided.wavelength(route.inside or self.stack, height, wire.radius, wire.jacket)
 
     def size(self, route: WireRoute, distance: float, longest: float) -> float:
         """The length of a segment at a place, were there nothing to grade toward."""
         height, wire = route.at(distance)[2], route.wire
-        return min(guided.cell_size(self.stack, height, wire.radius, wire.jacket), longest)
+        return min(
+            guided.cell_size(route.inside or self.stack, height, wire.radius, wire.jacket), longest
+        )
 
     def shortened(self, route: WireRoute, nodes: list[float]) -> tuple[list[float], float]:
         """Nodes with no segment over a quarter wave, and the longest that was, in wavelengths."""
-        if max(map(sub, nodes[1:], nodes)) <= self._surely_short:
+        if max(map(sub, nodes[1:], nodes)) <= self._surely_short and route.inside is None:
             return nodes, 0.0
         split, longest = [0.0], 0.0
         for start, stop in pairwise(nodes):

@@ -41,6 +41,8 @@ class WireRoute:
     highest: float
     # The heights at which a perfect conductor connects to it.
     grounds: tuple[float, ...] = ()
+    # The medium of a body that it is in.
+    inside: Stack | None = None
     # How far a curve's samples may cut its corners.
     sag: float = 0.0
     # The junction at each distance where there is one.

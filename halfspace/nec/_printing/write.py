@@ -61,6 +61,8 @@ def _require_sayable(antenna: Antenna, medium: Medium) -> None:
             "a NEC deck cannot describe slots in a metal plane; write the antenna that as_slots() "
             "was called on"
         )
+    if bodies := parts_of(antenna).bodies:
+        raise ModelError(f"a NEC deck cannot describe a dielectric, such as {bodies[0].name}")
     if antenna.sheets:
         raise ModelError(
             f"a NEC deck cannot describe sheets, such as {antenna.sheets[0].name}, since NEC-2's "

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...._model.parts import Gap, LineEnd, Parts, is_across_slot
-from ...._model.sheets import Sheet, is_patch, is_slot, metal_of, rings_of, tolerance_of
+from ...._model.sheets import Sheet, is_patch, is_skin, is_slot, metal_of, rings_of, tolerance_of
 from ...._support import arguments as check
 from ...._support.arguments import Floats, Indices
 from ...._support.errors import ModelError
 from .. import search
 from ..search import Mask, norm
+from ..triangulation import GapBand
 from . import bands, features, mouths, placing, seams, surfaces
 from .contacts import Contacts
 from .misses import Misses
@@ -47,12 +48,15 @@ class Arrangement:
         self.interfaces = np.sort(np.array(interfaces, float)) - origin[2]
         self._conductors = np.array(conductors, float) - origin[2]
         self._parts, self.is_slot = parts, np.array([is_slot(sheet) for sheet in parts.sheets])
+        self.is_skin = np.array([is_skin(sheet) for sheet in parts.sheets])
         kinds = [metal_of(sheet) for sheet in parts.sheets]
         self.materials = np.array([kinds.index(kind) for kind in kinds])
         self._gather(parts.sheets, small)
         self.drawn = drawn = self.sewn([bare(panel) for panel in self.panels], 1)
         self.largest = features.largest_cell(drawn)
-        contacts = Contacts(parts.wires, drawn, parts.sheets, origin, tolerance)
+        self.metal = metal = drawn.only(self.of_metal(drawn)) if self.is_skin.any() else drawn
+        wires = parts.wires if len(metal.sheet) else ()
+        contacts = Contacts(wires, metal if wires else drawn, parts.sheets, origin, tolerance)
         self.feet = contacts.feet
         self.rims = contacts.rims
         heights = self.exact(self.feet)[:, 2].tolist()
@@ -60,8 +64,10 @@ class Arrangement:
             replace(joint, point=(*joint.point[:2], z))
             for joint, z in zip(contacts.joints, heights, strict=True)
         ]
-        misses = Misses(drawn, parts.sheets, self._conductors, self.feet, origin, tolerance)
-        self.warnings = misses.warnings() + contacts.warnings
+        self.warnings = contacts.warnings
+        if len(metal.sheet):
+            misses = Misses(metal, parts.sheets, self._conductors, self.feet, origin, tolerance)
+            self.warnings = misses.warnings() + contacts.warnings
         self.slabs = [self._place(gap, name) for gap, name in gaps]
         self._require_distinct(gaps)
         self.mouths = [
@@ -74,8 +80,8 @@ class Arrangement:
         ]  # fmt: skip
         self.features = [
             *contacts.features,
-            *(features.of_corners(panel, self.mouths) for panel in self.panels),
-            *(features.of_gap(slab, drawn, self.panels) for slab in self.slabs),
+            *(features.of_corners(panel, self.mouths, self.is_skin) for panel in self.panels),
+            *(features.of_gap(slab, metal, self.panels) for slab in self.slabs),
         ]
         features.add_shadows(self.panels, self.largest)
         for panel in self.panels:
@@ -88,7 +94,8 @@ class Arrangement:
         """Sort the sheets into panels and surfaces, each with the lines where it meets others."""
         tolerance = self.tolerance
         polygons, pieces = {}, []
-        for number, sheet in enumerate(sheets):
+        # The last to be drawn covers the others, so skins come first.
+        for number, sheet in sorted(enumerate(sheets), key=lambda each: not is_skin(each[1])):
             points = self.settled(sheet.vertices - self.origin, tolerance)
             triangles = sheet.triangles
             if is_patch(sheet) and norm(points - points[:, None]).max() < small:
@@ -141,6 +148,16 @@ class Arrangement:
         """Which shapes, each (corner, axis) and of that sheet, are metal in a conductor's face."""
         return on_one(shapes, self._conductors, self.tolerance) & ~self.is_slot[sheet]
 
+    def of_metal(self, mesh: Patchwork) -> Indices:
+        """Its triangles that are of no bare skin."""
+        return np.flatnonzero(~self.is_skin[mesh.sheet])
+
+    def band(self, slab: bands.Slab, mesh: Patchwork) -> GapBand:
+        if not self.is_skin.any():
+            return slab.band(mesh, self.origin)
+        metal = self.of_metal(mesh)
+        return slab.band(mesh, self.origin, metal[slab.metal(mesh.only(metal))])
+
     def closed(self, sides: Floats, sheet: Indices) -> Mask:
         """Which sides let the current on, into a conductor or a line port's feed."""
         return np.logical_or.reduce(
@@ -155,10 +172,9 @@ class Arrangement:
 
     def _like(self, gap: Gap) -> Patchwork:
         """The slots as drawn if a gap is across one, and otherwise the metal."""
-        alike = self.is_slot[self.drawn.sheet] == is_across_slot(gap, self._parts)
-        return (
-            self.drawn if alike.all() or not alike.any() else self.drawn.only(np.flatnonzero(alike))
-        )
+        metal = self.metal
+        alike = self.is_slot[metal.sheet] == is_across_slot(gap, self._parts)
+        return metal if alike.all() or not alike.any() else metal.only(np.flatnonzero(alike))
 
     def _place(self, gap: Gap, name: str) -> bands.Slab:
         at, direction = np.array(gap.at) - self.origin, np.array(gap.direction)
@@ -181,7 +197,7 @@ class Arrangement:
         ports = [n for n, (_, name) in enumerate(gaps) if name.startswith("port")]
         if len(ports) < 2:
             return
-        found = [self.slabs[n].band(self.drawn, np.zeros(3)) for n in ports]
+        found = [self.slabs[n].band(self.metal, np.zeros(3)) for n in ports]
         centres = np.array([band.areas @ band.centroids / band.areas.sum() for band in found])
         for i, j in zip(*search.matches(centres, centres, 10 * self.tolerance), strict=True):
             parallel = abs(found[i].direction @ found[j].direction) > 1 - 1e-9

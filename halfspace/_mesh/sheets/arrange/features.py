@@ -14,7 +14,7 @@ from ..search import cross, norm, unit
 from ..triangulation import Mouth
 from . import planar
 from .bands import Slab
-from .outline import LineKind
+from .outline import LineKind, outline_of
 from .panels import Panel
 from .patchwork import Patchwork
 from .sizes import Features
@@ -36,11 +36,18 @@ def largest_cell(drawn: Patchwork) -> float:
     return _SHARE_OF_DIAMETER * 2 * float(norm(drawn.vertices - centre).max())
 
 
-def of_corners(panel: Panel, mouths: Sequence[Mouth]) -> Features:
-    points = panel.outline.corners()
+def of_corners(panel: Panel, mouths: Sequence[Mouth], is_skin: np.ndarray) -> Features:
+    """Those of its metal."""
+    outline = panel.outline
+    if len(kept := np.flatnonzero(~is_skin[panel.sheets])) < len(panel.sheets):
+        if not len(kept):
+            return Features(np.empty((0, 3)), 1.0)
+        shapes, pins = [panel.shapes[n] for n in kept], np.empty((0, 2))
+        outline = outline_of(shapes, [0] * len(kept), [], pins, [], panel.tolerance)
+    points = outline.corners()
     for mouth in mouths:
         points = points[~mouth.holds(panel.placed(points)[:, None])]
-    islands = shapely.get_parts(panel.outline.metal)
+    islands = shapely.get_parts(outline.metal)
     rims, owner = shapely.get_coordinates(islands, return_index=True)
     radius = np.zeros(len(islands))
     np.maximum.at(

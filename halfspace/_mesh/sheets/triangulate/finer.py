@@ -66,6 +66,7 @@ def _threshold(values: Floats, share: float, most: int) -> float:
 
 
 def free_sides(sheets: Arrangement, mesh: Patchwork) -> Mask:
-    free = mesh.sharing == 1
+    """Those on the edges of the metal, which may lie on a skin."""
+    free = np.bincount(mesh.edge, ~sheets.is_skin[mesh.sheet].repeat(3))[mesh.edge] == 1
     free[free] = ~sheets.closed(mesh.vertices[mesh.sides[free]], mesh.sheet.repeat(3)[free])
     return free

@@ -64,7 +64,7 @@ class _Mesher:
             mesh.sheet,
             centres,
             rimmed.within,
-            [slab.band(mesh, sheets.origin) for slab in sheets.slabs],
+            [sheets.band(slab, mesh) for slab in sheets.slabs],
             bisection.ranks_of(mesh, free_sides(sheets, mesh)),
             mesh.vertices,
             self._roughness(mesh),
@@ -80,16 +80,21 @@ class _Mesher:
 
     def _with_rows_on_surfaces(self, mesh: Patchwork) -> Patchwork:
         """At the free edges of a deck's patches, which are only its way to draw a plate, and of any
-        surface that is to be refined: the estimate is blind across a strip of one cell."""
-        is_graded = self._sheets.is_patch | self._density.adapts
-        if not (is_graded[mesh.sheet] & (mesh.panel < 0)).any():
+        surface that is to be refined: the estimate is blind across a strip of one cell. Printed
+        metal has them on both sides of its edges."""
+        is_graded, has_skins = (
+            self._sheets.is_patch | self._density.adapts,
+            self._sheets.is_skin.any(),
+        )
+        if not (has_skins or (is_graded[mesh.sheet] & (mesh.panel < 0)).any()):
             return mesh
         for is_row in (False, *[True] * rows.row_count(self._density)):
             is_own, free = (
                 np.repeat(is_graded[mesh.sheet] & (mesh.panel < 0), 3),
                 free_sides(self._sheets, mesh),
             )
-            ranks = bisection.ranks_of(mesh, free & is_own) & 2
+            ranks = bisection.ranks_of(mesh, free & (is_own | (mesh.sharing > 1))) & 2
+            is_own |= has_skins
             wanted = is_own & ~free & (ranks[mesh.sides].sum(axis=1) == (2 if is_row else 4))
             marked = np.bincount(mesh.edge, wanted) > 0
             mesh = bisection.bisected(

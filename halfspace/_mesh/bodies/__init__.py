@@ -1,0 +1,1 @@
+"""Finite dielectrics: where they lie, and the currents on their skins."""
