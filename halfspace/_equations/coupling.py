@@ -25,7 +25,7 @@ from .._support.constants import ETA0
 from .._support.lazy import once_for_each
 from .._support.libraries import Sparse, sparse
 
-_PAIRS_PER_TASK, _PAIRS_AT_ONCE = 5000, 300_000
+_PAIRS_PER_TASK, _TASKS_AT_ONCE = 60_000, 16
 
 
 class Nodal(NamedTuple):
@@ -134,7 +134,7 @@ class Coupler:
                     )
 
     def _block(self, sources: Nodal, targets: Nodal, sign: int, curls: list[Curl]) -> Complexes:
-        own, (count, tests) = self._groups[sources.group], targets.moments.shape[:2]
+        own, count = self._groups[sources.group], len(targets.corners)
         seats = np.minimum(np.arange(count + -count % LANES), count - 1)
         terms, shifts, weights = zip(*curls, strict=True)
         work = Coupling(
@@ -146,21 +146,29 @@ class Coupler:
             # Between a skin's own two currents, the jumps on its two sides cancel.
             targets.lifts[seats] * (len(own.facings) == 1),
             np.ascontiguousarray(targets.moments[seats, ..., :3]),
+            targets.sums,
         )
         corners, functions = sources.corners.reshape(-1, 9), sources.moments.shape[1]
         block = np.zeros((len(sources.rows), len(targets.rows)), complex)
-        for first, last in _threads.ranges(len(corners), max(_PAIRS_AT_ONCE // count, 1)):
-            out = np.empty((last - first, functions, len(seats), tests), complex)
+        users, found = sources.sums.tocsc(), dict[int, tuple[Indices, Complexes]]()
 
-            def task(low: int, high: int, first: int = first, out: Complexes = out) -> None:
-                chosen = slice(first + low, first + high)
-                work.rows(
-                    corners[chosen], not own.bounds.widest, sources.moments[chosen], out[low:high]
-                )
+        def task(low: int, high: int) -> None:
+            first = users.indptr[functions * low : functions * high + 1].astype(np.intp)
+            entries = slice(first[0], first[-1])
+            rows, places = np.unique(users.indices[entries], return_inverse=True)
+            found[low] = (
+                rows.astype(np.intp),
+                (out := np.zeros((len(rows), block.shape[1]), complex)),
+            )
+            given = corners[low:high], not own.bounds.widest, sources.moments[low:high]
+            work.rows(*given, first - first[0], places, users.data[entries], out)
 
-            tasks = _threads.ranges(last - first, max(_PAIRS_PER_TASK // count, 1))
-            _threads.run(task, tasks, self._threads, label="filling the matrix")
-            tested = out[:, :, :count].reshape(-1, count * tests) @ targets.sums.T
-            block += sources.sums[:, functions * first : functions * last] @ tested
+        tasks = list(_threads.ranges(len(corners), max(_PAIRS_PER_TASK // count, 1)))
+        for first, last in _threads.ranges(len(tasks), _TASKS_AT_ONCE):
+            _threads.run(task, tasks[first:last], self._threads, label="filling the matrix")
+            # In order, so that the sum does not depend on the threads.
+            for rows, out in (found.pop(low) for low, _ in tasks[first:last]):
+                block[rows] += out
         raise_on_failure(table for term in terms for table in term.tables)
-        return block * (sign * 1j * ETA0 / (4 * math.pi))
+        block *= sign * 1j * ETA0 / (4 * math.pi)
+        return block

@@ -60,7 +60,10 @@ class Form:
         for rows, columns, block in self.coupler.blocks(
             space.nodal * (not self._extracted_only), images.nodal
         ):
-            matrix[np.maximum.outer(rows, columns), np.minimum.outer(rows, columns)] += block
+            for row, values in zip(rows.tolist(), block, strict=True):
+                before = columns.searchsorted(row)
+                matrix[row, columns[:before]] += values[:before]
+                matrix[columns[before:], row] += values[before:]
         return matrix
 
     def between(self, tests: Space, sources: Space, *, with_charge: bool = True) -> Complexes:

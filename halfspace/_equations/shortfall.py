@@ -14,7 +14,7 @@ from .._mesh.discretisation import Discretisation
 from .._mesh.geometry import SheetGap
 from .._mesh.operations import Operation, is_foremost, products_of
 from .._mesh.sheets.functions import details
-from .._support.arguments import Complexes, Floats
+from .._support.arguments import Complexes, Floats, Indices
 from .._support.lazy import once_for_each
 from .._support.libraries import Sparse, sparse
 from . import space
@@ -86,7 +86,7 @@ def shortfall(problem: Problem, form: Form, cases: Complexes, drives: Complexes)
         field[chosen] += impressed
     residual = np.stack([_tested(each, field) for each in shapes.currents[1:]], axis=2)
     residual[:, :, 0] -= form.scale * potentials[..., 3]
-    coupled = _coupled(problem, form, cases) if mesh.is_mixed else None
+    coupled = images.coupled(problem, form, cases) if mesh.is_mixed else None
     if coupled is not None:
         residual -= coupled
     residual[mesh.drawn :] = 0
@@ -102,13 +102,13 @@ def shortfall(problem: Problem, form: Form, cases: Complexes, drives: Complexes)
     return Shortfall(residual, answer, loss * films.real[:, None] / 2)
 
 
-def _coupled(problem: Problem, form: Form, cases: Complexes) -> Complexes:
-    """What the currents of the other kind give, in the residual's shape."""
+def _coupled(problem: Problem, form: Form, cases: Complexes, targets: Indices) -> Complexes:
+    """What the currents of the other kind give on some triangles, as (triangle, 2, 3, case)."""
     mesh, currents = problem.mesh, _details_of(problem.mesh).currents
     moments = on_triangles(np.concatenate(currents[1:], axis=1), np.eye(6, 3))
     tests = []
     for number, group in enumerate(mesh.groups):
-        if len(own := group.elements[group.elements < mesh.drawn]):
+        if len(own := group.elements[np.isin(group.elements, targets)]):
             rows = (6 * own[:, None] + np.arange(6)).ravel()
             alone = sparse.eye_array(len(rows), format="csr")
             tests.append(
@@ -127,7 +127,7 @@ def _coupled(problem: Problem, form: Form, cases: Complexes) -> Complexes:
     for _, rows, block in form.coupler.blocks(sources, tests):
         found[rows] += block.T
     both = found[:, : len(cases)] + 1j * found[:, len(cases) :]
-    return np.moveaxis(both.reshape(-1, 2, 3, len(cases)), 3, 1)
+    return both.reshape(-1, 2, 3, len(cases))[targets]
 
 
 def _on_nodes(functions: Floats, amounts: Complexes) -> Complexes:
@@ -208,6 +208,22 @@ class _Images:
             found[:, n, ..., :3] = found[:, n, ..., :3] @ product.motion.matrix
             whole[product.pieces[own]] = found[:, n].swapaxes(1, 2)
         return whole.reshape(count, 3, cases, 4).swapaxes(1, 2), couples
+
+    def coupled(self, problem: Problem, form: Form, cases: Complexes) -> Complexes:
+        """What the currents of the other kind give, in the residual's shape."""
+        targets, seen = self.targets, [cases, *(cases @ each.functions for each in self._products)]
+        distinct, which, signs = _distinct(np.concatenate(seen).T)
+        found = _coupled(problem, form, distinct.T, targets)[..., which] * signs
+        whole, is_axial = np.zeros((6 * self._count, len(cases)), complex), problem.mesh.is_magnetic
+        senses = [
+            np.ones(len(targets)),
+            *(p.motion.senses(is_axial[targets]) for p in self._products),
+        ]
+        for own, sense, (places, signs) in zip(
+            np.split(found, len(seen), 3), senses, self._moves, strict=True
+        ):
+            whole[places[targets]] = own * (signs[targets] * sense[:, None, None])[..., None]
+        return np.moveaxis(whole.reshape(-1, 2, 3, len(cases)), 3, 1)
 
     def spread(self, values: Complexes) -> Complexes:
         """Unsigned values of the targets' bubbles and eddies, on all triangles."""

@@ -39,10 +39,10 @@ def curls(stack: Stack, targets: Bounds, sources: Bounds, accuracy: Accuracy) ->
         return [of_waves([wave], image) for wave, image in Uniform(stack).closed_forms()]
     medium = Layered(stack)
     layers, found = medium.layers_of(targets, sources), []
-    level, height = targets.is_level, targets.low[2]
+    height = targets.low[2]
     if layers[0] != layers[1]:
         bundles = medium.bundles(layers)
-    elif level and not sources.low[2] < height < sources.high[2]:
+    elif targets.is_level and height in stack.heights:
         way = 1 if sources.high[2] > height else -1
         bundles = [routes.from_level(stack, layers[0], height, way, is_source=False)]
     else:
@@ -86,11 +86,10 @@ def _tabulated(
     reach = ECHO_SIDES * max(targets.widest, sources.widest, ECHO_RADII * targets.thickest)
     thinnest = min(stack.top(n) - stack.bottom(n) for n in range(len(stack.eps)))
     finest = min(thinnest, abs(stack.plane_depth) or math.inf)
-    # Other routes' images are at no fixed depth, which matters only within a thin layer.
-    low, high = np.array(corners)[:, 1:]
-    at = low + (high - low) / 2 * (thinnest < reach)
+    # Some routes' images are at no fixed depth, so those at the nearest place stand for all.
+    at = np.array(corners[0][1:])
     height = float(at.sum())
-    nearest = max(min(finest, reach / 27 if has_cross else math.inf), height / 8, reach / 3**6)
+    nearest = max(min(finest, reach / 81 if has_cross else math.inf), height / 8, reach / 3**6)
     count = (
         math.ceil(math.log(reach / nearest, 3) - 0.01) + 1 if max(nearest, height) < reach else 0
     )
@@ -103,13 +102,21 @@ def _tabulated(
         for family in (Family.VERTICAL_SLOPES, Family.POTENTIALS, Family.CROSS)
     )
     away = bundle.away(targets.heights, sources.heights)
-    values = np.c_[plain[0] * rates, away * slopes[0], plain[2] * rates, cross[0] * rates]
-    values *= [tables[0] is not None, 1, sources.has_vertical, has_cross]
-    design = np.vstack([np.exp(-np.outer(rates, depths + height)), 1e-3 * np.eye(count + 1)[1:]])
-    values = np.vstack([values, np.zeros((count, 4))])
-    weights = np.linalg.lstsq(design, values, rcond=None)[0]
-    if not height:
-        # C has no image at the source itself, which spares pairs in one plane their near integrals.
-        weights[:, 3] = np.append(0, np.linalg.lstsq(design[:, 1:], values[:, 3], rcond=None)[0])
-    kept = (np.abs(weights).max(axis=1) > 1e-5 * np.abs(weights).max()) | (depths == 0)
+    values = np.c_[plain[0] * rates, away * slopes[0], plain[2] * rates]
+    values *= [tables[0] is not None, 1, sources.has_vertical]
+    design, weights = np.exp(-np.outer(rates, depths + height)), np.zeros((count + 1, 4), complex)
+    weights[:, :3] = _fitted(design, values, 1e-3 * (depths > 0))
+    if has_cross and count:
+        # C is a line of images, of which only the nearer part is wanted.
+        near = cross[0] * rates**2 * -np.expm1(-(3**0.5) * depths[-1] * rates)
+        lengths, shares = depths + height, 1 / (1 + (rates * nearest) ** 2)
+        design = design * np.outer(rates * shares, lengths)
+        weights[:, 3] = _fitted(design, (near * shares)[:, None], 1e-2 + 0 * depths)[:, 0] * lengths
+    kept = (np.abs(weights / (1, 1, 1, reach)).max(axis=1) > 1e-5) | (depths == 0)
     return Curl(term, bundle.image.shift + away * depths[kept], np.ascontiguousarray(weights[kept]))
+
+
+def _fitted(design: Floats, values: Complexes, damping: Floats) -> Complexes:
+    """A little damping keeps neighbouring weights from growing large and cancelling."""
+    padded = np.pad(values, ((0, len(damping)), (0, 0)))
+    return np.linalg.lstsq(np.vstack([design, np.diag(damping)]), padded, rcond=None)[0]

@@ -65,8 +65,9 @@ class Discretisation:
         parts = geometry.parts
         self.skins: Skins | None = None
         if triangulation is not None and parts.bodies:
-            are_slots = np.array([*map(is_slot, parts.sheets)], bool)
-            triangulation, self.skins = skinned(triangulation, geometry.bodies, are_slots)
+            triangulation, self.skins = skinned(
+                triangulation, geometry.bodies, parts.sheets, geometry.frequency
+            )
         # How many of the triangles are not those of feeds, and how many are not of skins either.
         self.drawn = 0 if triangulation is None else len(triangulation.triangles)
         self.metal = self.drawn if self.skins is None else self.skins.metal

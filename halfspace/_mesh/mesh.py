@@ -41,7 +41,7 @@ class Mesh:
 
     def __repr__(self) -> str:
         segments, triangles = len(self._elements.segments), self._elements.metal
-        on_skins = (self._elements.drawn - triangles) // 2
+        on_skins = 0 if (skins := self._elements.skins) is None else skins.electric.stop - triangles
         counts = f"{segments} segments, " + f"{triangles} triangles, " * bool(triangles)
         counts += f"{on_skins} facets of bodies, " * bool(on_skins)
         return f"<Mesh: {counts}{self.unknowns} unknowns>"
@@ -91,7 +91,7 @@ def first_mesh(parts: Parts, medium: Medium, rising: Floats, refine: float | Non
 def _cut(parts: Parts, medium: Medium, rising: Floats, refine: float | None) -> Discretisation:
     if refine is not None and (refine := check.positive(refine, "refine")) < 0.5:
         raise ModelError(f"refine={refine:g} is too coarse to follow a wave; use 0.5 or more")
-    return Discretisation.of(Geometry(parts, medium, rising, refine is None), refine)
+    return Discretisation.of(Geometry(parts, medium, rising, (refine or 0) < 1), refine)
 
 
 def elements_of(mesh: Mesh) -> Discretisation:

@@ -13,7 +13,7 @@ from .materials import Material
 from .sheets import Role, Sheet, area_vector, rings_of, tolerance_of
 
 # However long the wave, a quarter of a circle has at least so many sides.
-_FEWEST_ROUND, _FEWEST_ON_DOMES = 3, 4
+_FEWEST_ROUND, _FEWEST_ON_DOMES = 3, 6
 
 
 class Prism(NamedTuple):
@@ -51,13 +51,15 @@ class Body:
             self, solid=Solid(own.shape, matrix @ own.matrix, matrix @ own.shift + shift)
         )
 
-    def faces(self, longest: float = math.inf) -> list[Sheet]:
-        """Each is anticlockwise from outside. Curved ones have sides of up to `longest`."""
+    def faces(self, longest: float = math.inf, *, alike: bool = False) -> list[Sheet]:
+        """Curved ones have sides of up to `longest`. Each is anticlockwise from outside; or with
+        `alike`, opposite ones run the same way, so that their meshes are mirror images."""
         shape, (matrix, shift) = self.solid.shape, (self.solid.matrix, self.solid.shift)
         if isinstance(shape, Prism):
             faces = _of_prism(*shape)
         else:
             faces = _of_round(shape, longest) if isinstance(shape, Round) else [shape]
+        faces = list(map(_from_its_least_corner, faces)) if alike else faces
         return [
             replace(
                 face, name=self.name, vertices=face.vertices @ matrix.T + shift, _role=Role.SKIN
@@ -82,10 +84,6 @@ def hull_of(faces: Sequence[Sheet]) -> Floats:
     return np.concatenate(found)
 
 
-def volume_of(hull: Floats) -> float:
-    return float(np.linalg.det(hull - hull[0, 0]).sum()) / 6
-
-
 def flat_under(faces: list[Sheet], metal: Sequence[Sheet]) -> list[Sheet]:
     """With the triangles that lie in the plane of some flat metal as polygons, to be printed on."""
     found = []
@@ -106,6 +104,16 @@ def flat_under(faces: list[Sheet], metal: Sequence[Sheet]) -> list[Sheet]:
 def _polygon(rings: Sequence[Floats]) -> Sheet:
     starts = tuple(np.cumsum([len(ring) for ring in rings[:-1]]).tolist())
     return Sheet(name="", vertices=np.concatenate(rings), _hole_starts=starts)
+
+
+def _from_its_least_corner(face: Sheet) -> Sheet:
+    rings = []
+    for ring in rings_of(face):
+        ranks = ring @ (1, 0.7137, 0.3137)
+        least = int(ranks.argmin())
+        way = 1 if ranks[(least + 1) % len(ring)] < ranks[least - 1] else -1
+        rings.append(ring[(least + way * np.arange(len(ring))) % len(ring)])
+    return _polygon(rings) if rings else face
 
 
 def _of_prism(base: Sheet, step: Floats) -> list[Sheet]:

@@ -146,12 +146,12 @@ def power_balance(stack: Stack, power: Flow, slack: float) -> tuple[str, bool, s
             f"{found} goes into the {'plane or the ' * bool(stack.plane)}materials",
         )
     radiated = power.air + power.dielectric + power.guided
-    found = f"radiation and loss are {(radiated + power.loss + power.in_bodies) / power.input:.3%} of the input power"
+    share = (radiated + power.loss + power.in_bodies) / power.input
+    found = f"radiation and loss are {share:.3%} of the input power"
     if abs(power.loss) < 100 * supplied:
         found = f"{'radiated and guided' if power.guided else 'radiated'} power is "
-        found += f"{radiated / supplied:.3%} of input power, less loads" + " and bodies" * bool(
-            power.in_bodies
-        )
+        found += f"{radiated / supplied:.3%} of input power, less loads"
+        found += " and bodies" * bool(power.in_bodies)
     return "power balance", abs(radiated - supplied) <= allowed, found
 
 

@@ -107,7 +107,12 @@ def require_source(parts: Parts) -> None:
 
 def warnings_of(model: Model, lowest: float, highest: float) -> tuple[str, ...]:
     """Those that need no solve."""
-    return (*model.elements.warnings, *media.outside_band(model.medium, lowest, highest))
+    of_bodies = model.elements.geometry.bodies.doubts(media.wavenumber(lowest))
+    return (
+        *model.elements.warnings,
+        *of_bodies,
+        *media.outside_band(model.medium, lowest, highest),
+    )
 
 
 def issued(messages: tuple[str, ...], but: tuple[str, ...] = ()) -> tuple[str, ...]:

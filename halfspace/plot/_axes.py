@@ -26,6 +26,7 @@ GUIDE = "0.35"
 PORT = "#d62728"
 LOAD = "#ff7f0e"
 LINK = "#8c564b"
+BODIES = ("#4daf7c", "#d9a441", "#8e7cc3", "#5fb4c9")
 METAL = "#c9ccd1"
 
 _KINDS = {"rectilinear": "ordinary 2-D", "polar": "polar", "3d": "3-D"}

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._model.antenna import Antenna
+from .._model.sheets import rings_of
 from .._results.solution import Solution
 from .._support.arguments import Floats
 from . import _axes
-from ._scene import Scene, top_of_scale
+from ._scene import Scene, label_of, shadow_of, top_of_scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,6 +31,7 @@ def geometry(antenna: Antenna | Solution, *, ax: "Axes | None" = None) -> "Axes"
     plane = None if getattr(ax, "name", None) == "3d" else scene.plane
     drawn = _axes.axes(ax, "3d" if plane is None else "rectilinear")
     view = _View(drawn, scene, [0, 1, 2] if plane is None else list(plane))
+    view.bodies()
     view.sheets()
     view.wires()
     view.marks()
@@ -79,6 +81,28 @@ class _View:
         else:
             style["pad"] = 0.1 if self._solid else 0.03
         self._ax.figure.colorbar(shapes, ax=self._ax, label=f"{symbol} ({unit})", **style)
+
+    def bodies(self) -> None:
+        for n, body in enumerate(self._scene.parts.bodies):
+            colour, faces = _axes.BODIES[n % len(_axes.BODIES)], body.faces()
+            if self._solid:
+                shapes = [
+                    _keyholed(rings_of(f)) / self._scale for f in faces if f.triangles is None
+                ]
+                shapes += [
+                    t / self._scale
+                    for f in faces
+                    if f.triangles is not None
+                    for t in f.vertices[f.triangles]
+                ]
+            else:
+                shapes = [_keyholed(shadow_of(body, self._shown)) / self._scale]
+            style = {"facecolors": colour, "edgecolors": colour, "linewidths": 0.4, "zorder": 0.5}
+            self._collect("Poly", shapes, alpha=0.2 if self._solid else 0.4, **style)
+            if n < _MOST_DESCRIBED:
+                # Matplotlib would read dollars as mathematics, and hide a leading underscore.
+                label = " " + label_of(body).replace("$", r"\$")
+                self._ax.plot(*[[]] * len(self._shown), "s", color=colour, alpha=0.5, label=label)
 
     def wires(self) -> None:
         paths = self._scene.paths().values()
@@ -169,7 +193,9 @@ class _View:
         for name, side in zip("xy", (high - low) / (high - low).max(), strict=True):
             ax.locator_params(name, nbins=round(5 * side), steps=[1, 2, 5, 10])
         if self._scene.is_mixed and self._shown == [0, 1]:
-            return ["Slots, and the metal beside them, seen along z"]
+            return ["Slots, and what is beside them, seen along z"]
+        if self._scene.parts.bodies:
+            return ["Seen along z"]
         (normal,) = {0, 1, 2} - set(self._shown)
         place = self._scene.points[0, normal] / self._scale + 0
         what = "Slots in" if self._scene.slots else "In"

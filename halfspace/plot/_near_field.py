@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._model.antenna import parts_of
 from .._model.sheets import Sheet, rings_of
 from .._results.solution import Solution
 from .._support import arguments as check
 from .._support.constants import C0
 from .._support.errors import ModelError, ModelWarning
 from . import _axes
-from ._scene import shows_openings
+from ._scene import shadow_of, shapes_of, shows_openings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,9 +78,7 @@ def _plane(solution: Solution, given: tuple[Extent, ...]) -> tuple[int, list[che
     fixed = fixed or [n for n in (1, 0, 2) if n not in values][:1]
     if len(fixed) != 1:
         raise ModelError("give one of x, y and z as a number, and the others as (low, high)")
-    wires = np.concatenate(
-        [*solution.antenna.wires, *(s.vertices for s in solution.antenna.sheets)]
-    )
+    wires = np.concatenate(shapes_of(solution.antenna))
     low, high = wires.min(axis=0), wires.max(axis=0)
     margin = C0 / solution.frequency / 2
     extents = []
@@ -135,6 +134,8 @@ def _draw_model(ax: Any, solution: Solution, shown: list[int], scale: float) -> 
         paths = [path for path in paths if path[:, 2].any()]
     joined = np.concatenate([gap, *(part for path in paths for part in (path, gap))])
     ax.plot(*(joined[:, shown].T / scale), color="#19c3e6", linewidth=1.2)
+    for ring in (ring for body in parts_of(antenna).bodies for ring in shadow_of(body, shown)):
+        ax.plot(*ring.T / scale, color="w", linewidth=0.8)
     ports = np.reshape([port.at for port in antenna.ports], (-1, 3))
     ax.plot(*(ports[:, shown].T / scale), "o", color="#19c3e6", markersize=3)
     if shown[1] != 2:

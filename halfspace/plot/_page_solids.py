@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from plotly import graph_objects as go
 
+from .._mesh.mesh import elements_of
 from .._model.lens import Lens
 from .._model.sheets import rings_of
 from .._results.lobe import Lobe
 from .._results.pattern import Radiating, stage_of
 from .._support.arguments import Floats
 from . import _axes, _cuts
-from ._scene import Scene, top_of_scale, wire_name
+from ._scene import Scene, label_of, top_of_scale, wire_name
 
 _MOST_NAMES = 12
 _MOST_POINTS = 40_000
@@ -24,7 +25,12 @@ _EYE = np.array([1.15, -1.45, 0.85])
 def model(scene: Scene) -> Any:
     low, high = scene.bounds([0, 1, 2])
     scale, unit = _axes.length_unit(float((high - low).max()))
-    traces = [*_sheets(scene, scale), *_wires(scene, scale), *_marks(scene, scale)]
+    traces = [
+        *_sheets(scene, scale),
+        *_wires(scene, scale),
+        *_bodies(scene, scale),
+        *_marks(scene, scale),
+    ]
     planes = [(s.face, _axes.described(s), s.colour) for s in scene.strata]
     planes = [plane for plane in planes if low[2] < plane[0] < high[2]]
     planes += [(0, "metal plane", _axes.METAL)] * scene.slots
@@ -163,6 +169,28 @@ def _sheets(scene: Scene, scale: float) -> Iterator[Any]:
     )
     edges = np.unique(np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)), axis=0)
     yield _lines(points[edges], scale, name="mesh", line={"color": "#d8d8d8", "width": 1})
+
+
+def _bodies(scene: Scene, scale: float) -> Iterator[Any]:
+    if (
+        scene.solution is None
+        or (skins := (mesh := elements_of(scene.solution.mesh)).skins) is None
+    ):
+        return
+    corners, owners = mesh.triangles.corners[skins.electric], skins.hosts[skins.electric, 1]
+    for n, body in enumerate(scene.parts.bodies):
+        points, triangles = np.unique(
+            corners[owners == n].reshape(-1, 3), axis=0, return_inverse=True
+        )
+        # A little small, or it would flicker through metal that is printed on it.
+        points += (points.mean(axis=0) - points) * 5e-3
+        style = {"color": _axes.BODIES[n % len(_axes.BODIES)], "opacity": 0.3, "showlegend": True}
+        yield _mesh(
+            points / scale,
+            triangles.reshape(-1, 3),
+            name=escape(label_of(body), quote=False),
+            **style,
+        )
 
 
 def _marks(scene: Scene, scale: float) -> Iterator[Any]:

@@ -7,8 +7,9 @@ import numpy as np
 
 from .._fields.values import WireCurrent
 from .._model.antenna import Antenna, parts_of
+from .._model.bodies import Body
 from .._model.parts import Gap, Line, Wire
-from .._model.sheets import is_slot
+from .._model.sheets import is_slot, rings_of
 from .._results.solution import Solution
 from .._support.arguments import Floats
 from .._support.errors import ModelError
@@ -33,9 +34,9 @@ class Scene:
     def __init__(self, subject: Antenna | Solution) -> None:
         self.solution = subject if isinstance(subject, Solution) else None
         antenna = subject.antenna if isinstance(subject, Solution) else subject
-        if not isinstance(antenna, Antenna) or not (antenna.wires or antenna.sheets):
+        if not isinstance(antenna, Antenna) or not shapes_of(antenna):
             raise ModelError(
-                "plot.geometry takes an hs.Antenna with at least one wire or sheet, or a Solution"
+                "plot.geometry takes an hs.Antenna with a wire, a sheet or a body, or a Solution"
             )
         self.antenna, self.parts = antenna, parts_of(antenna)
         self.slots = shows_openings(antenna)
@@ -44,7 +45,9 @@ class Scene:
         self._ohms = [1.0, 1.0]
         self.wires = _in_view(antenna)
         self.hidden = len(self.parts.wires) - len(self.wires)
-        self.points = np.concatenate([*self.wires.values(), *(s.vertices for s in antenna.sheets)])
+        self.points = np.concatenate(
+            [*self.wires.values(), *shapes_of(antenna)[len(antenna.wires) :]]
+        )
         self.size = float(np.ptp(self.points, axis=0).max())
         self.ports = np.reshape([port.at for port in antenna.ports], (-1, 3))
         self.loads = np.reshape([load.gap.at for load in self.parts.loads], (-1, 3))
@@ -52,9 +55,9 @@ class Scene:
 
     @property
     def plane(self) -> tuple[int, int] | None:
-        """The two coordinates that vary, if the third does not, or only by a film over slots."""
+        """The two coordinates that vary, if the third does not, or only by a film or a board."""
         spans = np.ptp(self.points, axis=0)
-        if self.is_mixed and spans[2] < _FILM * self.size:
+        if (self.is_mixed or self.parts.bodies) and spans[2] < _FILM * self.size:
             return 0, 1
         for normal, plane in ((2, (0, 1)), (1, (0, 2)), (0, (1, 2))):
             if spans[normal] <= 1e-9 * self.size:
@@ -146,6 +149,33 @@ def _quantity(are_slots: list[bool], ohms: float, symbols: str, per: str) -> tup
     return f"|{symbols[0]}|" + f", and |{symbols[1]}| / {ohms:g} Ω" * any(are_slots), f"A{per}"
 
 
+def shapes_of(antenna: Antenna) -> list[Floats]:
+    """The points of each wire, sheet and body."""
+    bodies = [np.concatenate([f.vertices for f in b.faces()]) for b in parts_of(antenna).bodies]
+    return [*antenna.wires, *(sheet.vertices for sheet in antenna.sheets), *bodies]
+
+
+def shadow_of(body: Body, shown: list[int]) -> list[Floats]:
+    """The rings round it, as it is seen along the axis that is not shown."""
+    import shapely
+
+    seen = []
+    for face in body.faces():
+        rings = [ring[:, shown] for ring in rings_of(face)]
+        if face.triangles is None:
+            seen.append(shapely.Polygon(rings[0], rings[1:]))
+        else:
+            seen += map(shapely.Polygon, face.vertices[face.triangles][..., shown])
+    whole = shapely.union_all(
+        shapely.buffer(seen, 1e-6 * max(shapely.length(seen)), join_style="bevel")
+    )
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(whole))]
+
+
+def label_of(body: Body) -> str:
+    return _axes.printable(body.name, _LONGEST_NAME)
+
+
 def shows_openings(antenna: Antenna) -> bool:
     """Whether the shapes as drawn are openings in a plane. A drawing needs no mesh."""
     return parts_of(antenna).slots
@@ -182,7 +212,7 @@ def top_of_scale(corners: Floats, sizes: Floats) -> float:
 def _in_view(antenna: Antenna) -> dict[int, Floats]:
     """The wires by number, but for short ones so distant that the rest would shrink to a dot."""
     wires = antenna.wires
-    shapes = [*wires, *(sheet.vertices for sheet in antenna.sheets)]
+    shapes = shapes_of(antenna)
     sizes = np.array([np.ptp(shape, axis=0).max() for shape in shapes])
     body = np.concatenate([shapes[n] for n in np.flatnonzero(sizes >= sizes.max() / 5)])
     reach = 20 * np.ptp(body, axis=0).max()

@@ -1,4 +1,5 @@
 from ..._support.arguments import Complexes, Floats, Indices
+from ..._support.libraries import Sparse
 from .term import Terms
 
 class Coupling:
@@ -11,7 +12,15 @@ class Coupling:
         vertices: Floats,
         lifts: Floats,
         moments: Floats,
+        sums: Sparse,
     ) -> None: ...
     def rows(
-        self, corners: Floats, are_segments: bool, moments: Floats, out: Complexes
+        self,
+        corners: Floats,
+        are_segments: bool,
+        moments: Floats,
+        first: Indices,
+        rows: Indices,
+        weights: Floats,
+        out: Complexes,
     ) -> None: ...

@@ -182,8 +182,20 @@ cdef dispatched each_block(const Curls* curls, const Source* source, const doubl
                         lane(summed.re, i) + 1j * lane(summed.im, i))
 
 
+cdef inline double complex times_real(double complex z, double x) noexcept nogil:
+    z.real, z.imag = z.real * x, z.imag * x
+    return z
+
+
+cdef inline void add_scaled(double* to, const double* values, double weight,
+                            Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t n
+    for n in range(count):
+        to[n] += weight * values[n]
+
+
 cdef class Coupling:
-    """Between any sources and these triangles, whose number is a multiple of eight.
+    """Between any sources and `sums` of the functions on these triangles, which fill whole vectors.
 
     A term has waves, or tables of the radial slopes, the vertical ones and those of C. Its images
     begin at `first`. `moments` are (triangle, function, node, axis). A source that lies on a
@@ -193,18 +205,20 @@ cdef class Coupling:
     cdef Terms terms
     cdef Targets* targets
     cdef Target* each
-    cdef const Py_ssize_t[::1] first
-    cdef const double[::1] shifts
+    cdef const Py_ssize_t[::1] first, starts, pieces
+    cdef const double[::1] shifts, shares
     cdef const double complex[:, ::1] weights
     cdef int blocks, tests
 
     def __cinit__(self, Terms terms not None, const Py_ssize_t[::1] first, const double[::1] shifts,
                   const double complex[:, ::1] weights, const double[:, ::1] vertices,
-                  const double[::1] lifts, const double[:, :, :, ::1] moments):
+                  const double[::1] lifts, const double[:, :, :, ::1] moments, sums):
         cdef int b, i, j, n
         cdef Targets* block
         cdef Target* t
         self.terms, self.first, self.shifts, self.weights = terms, first, shifts, weights
+        self.starts, self.pieces = sums.indptr.astype("intp"), sums.indices.astype("intp")
+        self.shares = sums.data
         self.blocks, self.tests = vertices.shape[0] // LANES, moments.shape[1]
         if self.tests > MOST_FUNCTIONS:
             raise ValueError("too many functions")
@@ -228,17 +242,38 @@ cdef class Coupling:
         release(self.each)
 
     def rows(self, const double[:, ::1] corners, bint are_segments,
-             const double[:, :, :, ::1] moments, double complex[:, :, :, ::1] out):
-        """Set out[source, its function, triangle, its function] to 4π⟨m, H⟩.
+             const double[:, :, :, ::1] moments, const Py_ssize_t[::1] first,
+             const Py_ssize_t[::1] rows, const double[::1] weights, double complex[:, ::1] out):
+        """Add 4π⟨m, H⟩ to out[row, sum of the triangles' functions].
 
-        `moments` are (source, function, node, 4): the current and then its divergence.
+        `moments` are (source, function, node, 4): the current and then its divergence. Each of
+        those functions has entries from `first`, by which it is in `rows` with `weights`.
         """
         cdef Curls curls = Curls(self.first.shape[0] - 1, self.terms.terms, &self.first[0],
                                  &self.shifts[0], &self.weights[0, 0])
         cdef Source source
-        cdef Py_ssize_t n
+        cdef Py_ssize_t n, f, column, entry, functions = moments.shape[1], width = out.shape[1]
+        cdef Py_ssize_t pieces = self.blocks * LANES * self.tests
+        cdef double complex summed
+        cdef double complex* row
+        cdef double complex* found = <double complex*>allocate(
+            (functions * pieces + width) * sizeof(double complex))
+        if not found:
+            raise MemoryError
+        cdef double complex* line = found + functions * pieces
         with nogil:
             for n in range(corners.shape[0]):
                 describe_source(&source, &corners[n, 0], are_segments)
-                each_block(&curls, &source, &moments[n, 0, 0, 0], moments.shape[1], self.targets,
-                           self.each, self.blocks, self.tests, &out[n, 0, 0, 0])
+                each_block(&curls, &source, &moments[n, 0, 0, 0], functions, self.targets,
+                           self.each, self.blocks, self.tests, found)
+                for f in range(functions):
+                    row = found + f * pieces
+                    for column in range(width):
+                        summed = 0
+                        for entry in range(self.starts[column], self.starts[column + 1]):
+                            summed = summed + times_real(row[self.pieces[entry]], self.shares[entry])
+                        line[column] = summed
+                    for entry in range(first[n * functions + f], first[n * functions + f + 1]):
+                        add_scaled(<double*>&out[rows[entry], 0], <double*>line, weights[entry],
+                                   2 * width)
+        release(found)

@@ -18,8 +18,10 @@ from ..._support.arguments import Floats, Indices, Point
 from ..._support.errors import ModelError
 
 # A skin's longest sides: so many to the shorter of the waves on its faces, and so many to its size.
-# The first of each pair is for a mesh that will be refined where it needs.
+# The first of each pair is for a coarse mesh, as one is that will be refined where it needs.
 _TO_A_WAVE, _TO_A_BODY = (5.3, 7.7), (3.3, 7.1)
+# In radians, across a body.
+_SMALLEST = 2e-3
 
 
 class Bodies:
@@ -39,8 +41,8 @@ class Bodies:
         self._cells: list[float] = []
         for n, body in enumerate(parts.bodies):
             self._cells.append(cell := _longest(hull_of(body.faces()), self.eps[n], stack, adapts))
-            faces = flat_under(body.faces(cell), parts.sheets)
-            self._hulls.append(hull_of(faces))
+            faces = flat_under(body.faces(cell, alike=True), parts.sheets)
+            self._hulls.append(hull_of(body.faces(cell)))
             self.skins += [replace(face, max_cell=cell) for face in faces]
             self.owners += [n] * len(faces)
         self._slack = [10 * tolerance_of(hull.reshape(-1, 3)) for hull in self._hulls]
@@ -82,6 +84,16 @@ class Bodies:
             if _is_in_box(sheet.vertices, hull, slack).all()
         ]
         return replace(sheet, max_cell=min(cells)) if cells and not sheet.max_cell else sheet
+
+    def doubts(self, k0: float) -> list[str]:
+        """At the lowest wavenumber."""
+        sizes = [k0 * np.linalg.norm(np.ptp(hull, axis=(0, 1))) for hull in self._hulls]
+        return [
+            f"{name} is only {size / math.tau:.1g} wavelengths across, where the errors of its two "
+            "currents swamp their effect; solve at a higher frequency, and scale the result"
+            for name, size in zip(self.names, sizes, strict=True)
+            if size < _SMALLEST
+        ][:1]
 
     def overlap(self, first: int, second: int, at: Floats) -> ModelError:
         return ModelError(
@@ -147,4 +159,6 @@ def _longest(hull: Floats, eps: complex, stack: Stack, adapts: bool) -> float:
     around: Sequence[complex] = stack.eps[stack.layer_at(high) : stack.layer_at(low) + 1]
     index = max(abs(each) ** 0.5 for each in (eps, *around) if each != CONDUCTOR)
     size = 2 * float(np.linalg.norm(hull - hull.mean(axis=(0, 1)), axis=2).max())
-    return min(math.tau / (stack.k0 * index * _TO_A_WAVE[not adapts]), size / _TO_A_BODY[not adapts])
+    return min(
+        math.tau / (stack.k0 * index * _TO_A_WAVE[not adapts]), size / _TO_A_BODY[not adapts]
+    )

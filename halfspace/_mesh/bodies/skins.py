@@ -1,15 +1,19 @@
 """The triangles that carry currents, when some of the mesh is the skin of bodies.
 
 A skin carries an electric and a magnetic current, each on a copy of its triangles. Metal that is
-printed on it lies just outside it, on a third.
+printed on it lies just outside it, on a third, and where that is a good conductor it leaves no
+magnetic current.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._model.parts import Wire
+from ..._model.sheets import Sheet, is_slot
 from ..._support import arguments as check
 from ..._support.arguments import Floats, Indices
 from ..._support.errors import ModelError
@@ -19,6 +23,9 @@ from ..sheets.functions.rwg import Triangles
 from ..sheets.triangulation import Triangulation
 from .placing import Bodies
 
+# In ohms a square. Under this, what a film does follows from its currents as if it were perfect.
+_GOOD = 1
+
 
 class Skins(NamedTuple):
     """The `metal` comes first, and then the skins twice. Each triangle has its `origin` in the mesh
@@ -26,52 +33,51 @@ class Skins(NamedTuple):
     upper. `lifts` is ±1 where metal is printed before or behind a skin's triangle."""
 
     metal: int
+    electric: slice
+    magnetic: slice
     origin: Indices
     hosts: Indices
     lifts: Floats
 
-    @property
-    def electric(self) -> slice:
-        return slice(self.metal, (self.metal + len(self.origin)) // 2)
-
-    @property
-    def magnetic(self) -> slice:
-        return slice(self.electric.stop, len(self.origin))
-
 
 def skinned(
-    cut: Triangulation, bodies: Bodies, are_slots: np.ndarray
+    cut: Triangulation, bodies: Bodies, sheets: Sequence[Sheet], frequency: float
 ) -> tuple[Triangulation, Skins]:
-    """`are_slots` is for the sheets that are not skins, which come first."""
+    """`sheets` are those that are not skins, which come first."""
+    are_slots = np.array([*map(is_slot, sheets)], bool)
     owners = np.r_[np.full(len(are_slots), -1), bodies.owners][cut.sheet]
     metal, corners = np.flatnonzero(owners < 0), cut.vertices[cut.triangles]
-    is_slot, outer = are_slots[cut.sheet[metal]], np.array([*bodies.hosts, -2])
+    is_opening, outer = are_slots[cut.sheet[metal]], np.array([*bodies.hosts, -2])
     before, behind = hosts = bodies.beside(corners[metal])
-    is_down = is_slot & (search.area_vectors(corners[metal])[:, 2] < 0)
+    is_down = is_opening & (search.area_vectors(corners[metal])[:, 2] < 0)
     hosts = np.where(is_down, hosts[::-1], hosts)
     lifts = np.zeros(len(owners))
-    lifts[metal] = ~is_slot * (1.0 * (outer[behind] == before) - (outer[before] == behind))
+    lifts[metal] = ~is_opening * (1.0 * (outer[behind] == before) - (outer[before] == behind))
     owners[metal] = np.select([lifts[metal] > 0, lifts[metal] < 0], [behind, before], -1)
     hosts[:, lifts[metal] != 0] = outer[owners[metal][lifts[metal] != 0]]
     skin = np.flatnonzero(owners >= 0)
     _require_apart(cut, skin, owners, bodies)
-    origin, copies = (
-        np.r_[metal, skin, skin],
-        np.repeat([0, 1, 2], [len(metal), len(skin), len(skin)]),
-    )
-    sheets = len(are_slots) + np.searchsorted(bodies.owners, owners[skin])
+    is_film = [callable(s.sheet_impedance) or abs(s.impedance(frequency)) > _GOOD for s in sheets]
+    is_open = np.array([*is_film, *[True] * len(bodies.owners)])[cut.sheet]
+    for band in cut.bands:
+        is_open[band.triangles] = True
+    # Under a wire's end it would part the wire from the metal.
+    bare = skin[(is_open & (cut.within < 0))[skin]]
+    origin, counts = np.r_[metal, skin, bare], (len(metal), len(skin), len(bare))
+    copies, own = np.repeat([0, 1, 2], counts), owners[origin[len(metal) :]]
     whole = replace(
         cut,
         vertices=np.tile(cut.vertices, (3, 1)),
         triangles=cut.triangles[origin] + len(cut.vertices) * copies[:, None],
-        sheet=np.r_[cut.sheet[metal], sheets, sheets],
+        sheet=np.r_[cut.sheet[metal], len(sheets) + np.searchsorted(bodies.owners, own)],
         within=np.where(copies, -1, cut.within[origin]),
         bands=[replace(band, triangles=metal.searchsorted(band.triangles)) for band in cut.bands],
         ranks=np.tile(cut.ranks, 3),
         roughness=np.pad(cut.roughness, (0, 2 * len(cut.vertices))),
     )
-    of_skin = np.array([outer[owners[skin]], owners[skin]])
-    return whole, Skins(len(metal), origin, np.hstack([hosts, of_skin, of_skin]).T, lifts[origin])
+    electric, magnetic = (slice(*ends) for ends in pairwise(np.cumsum(counts).tolist()))
+    hosts = np.hstack([hosts, [outer[own], own]]).T
+    return whole, Skins(len(metal), electric, magnetic, origin, hosts, lifts[origin])
 
 
 def _require_apart(cut: Triangulation, skin: Indices, owners: Indices, bodies: Bodies) -> None:
@@ -135,7 +141,7 @@ def through_skins(
     keys = (skins.origin.repeat(3), *sides[: 3 * len(skins.origin)].T)
     # The skin's piece on the same triangle, and failing that any on the same edge.
     known = {tuple(key[piece] for key in keys[n:]): piece for n in (0, 1) for piece in under}
-    parts = [functions[np.array([n])] for n in range(len(functions))]
+    after, added, amounts = list[int](), list[int](), list[float]()
     for n in crossing.tolist():
         entries = np.arange(first[n], first[n + 1])
         pieces, weights = functions.pieces[entries], functions.weights[entries]
@@ -151,7 +157,11 @@ def through_skins(
                 "meet; draw both of flat faces, and keep a wire's end clear of the metal's edge"
             )
         is_inside = own[entries[chosen[0]]] == hosts[copies[0] // 3, 1]
-        more = weights[chosen] * (1 if is_inside else -1)
-        whole = np.r_[pieces[:-1], copies, pieces[-1]], np.r_[weights[:-1], more, weights[-1]]
-        parts[n] = Functions(np.array([0, len(whole[0])]), *whole)
-    return Functions.joined(parts)
+        after += [first[n + 1] - 1] * len(copies)
+        added += copies
+        amounts += (weights[chosen] * (1 if is_inside else -1)).tolist()
+    return Functions(
+        first + np.searchsorted(after, first),
+        np.insert(functions.pieces, after, added),
+        np.insert(functions.weights, after, amounts),
+    )
