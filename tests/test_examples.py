@@ -22,6 +22,8 @@ def run(name):
 
 def test_every_example_has_a_test():
     tested = re.findall(r'run\("(\w+\.py)"\)', (ROOT / "tests" / "test_examples.py").read_text())
+    # The slow ones are run there.
+    tested += re.findall(r'"(\w+\.py)"', (ROOT / "validation" / "bodies.py").read_text("utf-8"))
     assert sorted(tested) == sorted(path.name for path in (ROOT / "examples").glob("*.py"))
 
 

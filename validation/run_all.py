@@ -5,6 +5,7 @@ decks.py is left out, as it needs a folder of decks.
 
 import sys
 
+import bodies
 import bow_tie
 import closeness
 import drawings
@@ -27,9 +28,9 @@ import sweeps
 import wires
 
 SCRIPTS = (
-    kernels, wires, spiral, bow_tie, sheets, slots, layers, lens, laws, ground, sinking_dipole,
-    exports, drawings, drawings_damaged, closeness, population, sheet_population, sweeps,
-    pictures,
+    kernels, wires, spiral, bow_tie, sheets, slots, layers, lens, bodies, laws, ground,
+    sinking_dipole, exports, drawings, drawings_damaged, closeness, population, sheet_population,
+    sweeps, pictures,
 )  # fmt: skip
 
 if __name__ == "__main__":

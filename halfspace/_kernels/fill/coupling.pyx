@@ -14,7 +14,7 @@ from halfspace._kernels.fill.near_slopes cimport (
 from halfspace._kernels.fill.term cimport Term, Terms
 from halfspace._kernels.green.table cimport look_up
 from halfspace._kernels.simd.lanes cimport (
-    LANES, allocate, clanes, csplat, decay, dispatched, greatest, lane, lanes, pair, plus_scaled,
+    LANES, allocate, cis, clanes, csplat, decay, dispatched, greatest, lane, lanes, pair, plus_scaled,
     release, scaled, splat, times, transpose, vmax, vmin, vsqrt, where_negative,
 )
 
@@ -121,8 +121,8 @@ cdef inline void add_term(const Curls* curls, int t, const Source* source, const
             kernel[n][k] = csplat(0)
         for i in range(term.waves):
             rate = csplat(1j * term.wave[i].k)
-            slope = scaled(times(decay(rate, height), pair(rate.re + over[n], rate.im)),
-                           -over[n] * over[n])
+            slope = cis(-rate.im * height) if term.wave[i].k.imag == 0 else decay(rate, height)
+            slope = scaled(times(slope, pair(rate.re + over[n], rate.im)), -over[n] * over[n])
             kernel[n][0] = plus_scaled(kernel[n][0], slope, splat(term.wave[i].weights.horizontal.real))
             kernel[n][2] = plus_scaled(kernel[n][2], slope, splat(term.wave[i].weights.vertical.real))
         kernel[n][1] = scaled(kernel[n][0], rise[n])
