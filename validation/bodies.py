@@ -45,7 +45,7 @@ def with_body(antenna: hs.Antenna, solid: Any, eps: complex) -> hs.Antenna:
 
 def block(ledger: Ledger, case: dict[str, Any]) -> None:
     metal = layers.antenna_of(case | {"sheets": [{"outline": each} for each in case["sheets"]]})
-    medium, given = layers.medium_of(case), case["block"]
+    medium, given = layers.medium_of(case) if case["layers"] else AIR, case["block"]
     both = with_body(metal, hs.solids.box(given["low"], given["high"]), complex(*given["eps"]))
     solution = hs.solve(both, medium, F0)
     z, effect = (np.array(case[name]) @ (1, 1j) for name in ("z", "effect"))
