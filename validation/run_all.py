@@ -17,6 +17,7 @@ import kernels
 import laws
 import layers
 import lens
+import masks
 import pictures
 import population
 import sheet_population
@@ -29,8 +30,8 @@ import wires
 
 SCRIPTS = (
     kernels, wires, spiral, bow_tie, sheets, slots, layers, lens, bodies, laws, ground,
-    sinking_dipole, exports, drawings, drawings_damaged, closeness, population, sheet_population,
-    sweeps, pictures,
+    sinking_dipole, exports, drawings, drawings_damaged, masks, closeness, population,
+    sheet_population, sweeps, pictures,
 )  # fmt: skip
 
 if __name__ == "__main__":
