@@ -24,6 +24,7 @@ from ._results.lobe import Lobe
 from ._results.port_lines import PortLine
 from ._results.reception import Reception
 from ._results.solution import Solution
+from ._saving import load, save
 from ._solving.linear_system import LinearSystem
 from ._solving.solve import solve
 from ._studies.match import Bandwidth
@@ -81,8 +82,10 @@ __all__ = [
     "WireCurrent",
     "drawings",
     "green",
+    "load",
     "nec",
     "plot",
+    "save",
     "shapes",
     "solids",
     "solve",

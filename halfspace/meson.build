@@ -42,7 +42,8 @@ packages = [
   '_cli', '_equations', '_equations/solvers', '_fields', '_green', '_kernels', '_mesh',
   '_mesh/bodies', '_mesh/sheets',
   '_mesh/sheets/arrange', '_mesh/sheets/functions', '_mesh/sheets/triangulate',
-  '_mesh/wires', '_model', '_results', '_solving', '_studies', '_support', 'drawings',
+  '_mesh/wires', '_model', '_results', '_saving',
+  '_solving', '_studies', '_support', 'drawings',
   'drawings/_dxf', 'drawings/_gerber', 'nec',
   'nec/_model', 'nec/_printing', 'nec/_reading', 'nec/_running', 'plot',
 ]

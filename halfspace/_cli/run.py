@@ -27,7 +27,7 @@ _FILES = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("deck", help="a NEC deck, or - for standard input")
+    parser.add_argument("deck", help="a NEC deck, - for standard input, or a result from hs.save")
     parser.add_argument(
         "--dialect",
         metavar="NAME",
@@ -88,6 +88,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     from .. import nec
+    from .._saving.archive import is_archive
     from . import run_files, run_table
 
     files = {name: path for name in _FILES if (path := getattr(args, name))}
@@ -100,6 +101,10 @@ def execute(args: argparse.Namespace) -> int:
         from .._results import pattern_files
 
         pattern_files.checked_format(files["pattern"])
+    if is_archive(args.deck):
+        from . import saved
+
+        return saved.execute(args, files)
     results, unrefined = _solve(args, nec.run)
     table = ""
     if not args.json:

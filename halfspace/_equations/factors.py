@@ -46,6 +46,13 @@ class Factors:
         self._problem, self._keeps = problem, keeps
         self._conditioning: Conditioning | None = None
 
+    @staticmethod
+    def known(problem: Problem, response: Response, conditioning: Conditioning) -> "Factors":
+        """Of a problem that was solved before."""
+        factors = Factors(problem)
+        factors.response, factors._conditioning = response, conditioning
+        return factors
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("form", "solver")}
 

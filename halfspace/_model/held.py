@@ -105,7 +105,7 @@ def held_medium(medium: Medium, frequencies: Floats) -> Medium:
 def _held(material: Any, frequencies: Floats) -> Any:
     if not is_own(material):
         return material
-    return following(_Passive(tabulated(lambda f: material.permittivity(f) * f, frequencies)))
+    return following(Passive(tabulated(lambda f: material.permittivity(f) * f, frequencies)))
 
 
 def is_own(material: Filling) -> bool:
@@ -118,7 +118,7 @@ def is_own(material: Filling) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class _Passive:
+class Passive:
     """From a table of ε times the frequency, in which conduction is constant."""
 
     table: Tabulated

@@ -169,10 +169,10 @@ def strata(medium: Medium) -> list[tuple[float, FreeSpace | PerfectGround | Mate
         if isinstance(medium, Layers)
         else [(math.inf, FreeSpace()), (0.0, medium)]
     )
-    return [(top, _material_of(each)) for top, each in given]
+    return [(top, material_of(each)) for top, each in given]
 
 
-def _material_of(filling: Filling) -> FreeSpace | PerfectGround | Material:
+def material_of(filling: Filling) -> FreeSpace | PerfectGround | Material:
     # A user's subclass may have a law of its own.
     if isinstance(filling, Constants) and type(filling).permittivity is not Constants.permittivity:
         return following(filling.permittivity)
@@ -186,7 +186,7 @@ def filling_of(given: object, name: str) -> Material:
             f"{name} must be of hs.Material(...), or hs.FreeSpace() for a void, not {given!r}; "
             "for solid metal, use add_surface"
         )
-    material = _material_of(_filling(given, name))
+    material = material_of(_filling(given, name))
     return material if isinstance(material, Material) else Material(1)
 
 

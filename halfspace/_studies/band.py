@@ -2,12 +2,14 @@
 
 import copy
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._equations.circuit import Circuit, accepted
+from .._equations.circuit import Circuit, accepted, network_values
 from .._equations.factors import Factors
 from .._equations.line_ports import LineWaves
 from .._equations.model import Model
@@ -26,8 +28,9 @@ from .._support.errors import ModelError
 from .._support.lazy import cached_property
 from . import lighting
 from .executors import Workers
-from .fitting import ROUGH, Fit
+from .fitting import ROUGH, Fit, Stretch
 from .match import Trace
+from .reduced import Positions
 
 # The last solve may have changed the power by this many times rtol, as the next would do far less.
 _DOUBTFUL = 10
@@ -35,36 +38,59 @@ _DOUBTFUL = 10
 _FAINT = 1e-5
 
 
+class Findings(NamedTuple):
+    """All that a fit found. `admittances` are with its last solve and without it, by position, as
+    are the `waves` of any line ports. `doubts` are those of the real `solves`."""
+
+    stretches: list[Stretch]
+    solves: list[int]
+    admittances: Complexes
+    waves: Complexes | None
+    doubts: Sequence[tuple[int, str]] = ()
+
+    @staticmethod
+    def of(fit: Fit, rtol: float | None) -> "Findings":
+        stretches, feeds = fit.stretches(rtol), fit.model.elements.feeds
+        solves, count = sorted(fit.samples), stretches[-1].band.stop
+        admittances = np.empty((2, count, *stretches[0].response.admittances.shape[1:]), complex)
+        waves = np.empty((count, len(LineWaves._fields), len(feeds)), complex)
+        for band, response, _, before in stretches:
+            own = slice(band.start, band.stop)
+            admittances[:, own] = (
+                response.admittances,
+                response.admittances if before is None else before,
+            )
+            if feeds:
+                waves[own] = np.stack(response.waves or (), axis=-2)
+        admittances[:, solves] = [fit.samples[n].response.admittances for n in solves]
+        doubts = [(n, doubt) for n in solves for doubt in fit.samples[n].doubts]
+        return Findings(stretches, solves, admittances, waves if feeds else None, doubts)
+
+
 class Band:
-    """It holds to `rtol` between its real `solves`. `doubts` are theirs, by position.
+    """It holds to `rtol` between its real `solves`."""
 
-    With no `rtol`, it shows only where the ports' own impedances move.
-    """
-
-    def __init__(self, fit: Fit, rising: Floats, rtol: float | None) -> None:
-        self.model, self.rising, self.rtol = fit.model, rising, ROUGH if rtol is None else rtol
-        self._stretches = fit.stretches(rtol)
-        self._axis = fit.axis
+    def __init__(self, model: Model, rising: Floats, rtol: float, record: Findings) -> None:
+        self.model, self.rising, self.rtol, self.record = model, rising, rtol, record
+        self._stretches, self.solves, admittances, self.waves, self.doubts = record
         self._starts = [stretch.band.start for stretch in self._stretches]
-        self.solves = sorted(fit.samples)
-        self.doubts = [(n, doubt) for n in self.solves for doubt in fit.samples[n].doubts]
-        shape = self._stretches[0].response.admittances.shape[1:]
-        admittances = np.empty((2, len(rising), *shape), complex)
-        for band, response, _, before in self._stretches:
-            admittances[0, band.start : band.stop] = response.admittances
-            admittances[1, band.start : band.stop] = (
-                response.admittances if before is None else before
-            )
-        admittances[:, self.solves] = [fit.samples[n].response.admittances for n in self.solves]
-        self.circuit, self._rougher = map(fit.circuit, admittances)
-        self.waves: Complexes | None = None
-        if self.model.elements.feeds:
-            self.waves = np.empty(
-                (len(rising), len(LineWaves._fields), len(self.model.elements.feeds)), complex
-            )
-            for band, response, *_ in self._stretches:
-                self.waves[band.start : band.stop] = np.stack(response.waves or (), axis=-2)
+        given = (
+            model.parts,
+            model.elements.geometry.network_ends,
+            network_values(model.parts, rising),
+        )
+        sources = model.sources(rising)
+        self.circuit, self._rougher = (Circuit(*given, each, sources) for each in admittances)
         self._tighter: dict[float, Band] = {}
+
+    @staticmethod
+    def of(fit: Fit, rising: Floats, rtol: float | None) -> "Band":
+        """With no `rtol`, it shows only where the ports' own impedances move."""
+        return Band(fit.model, rising, ROUGH if rtol is None else rtol, Findings.of(fit, rtol))
+
+    @cached_property
+    def _axis(self) -> Positions:
+        return Positions.of(self.model, self.rising)
 
     @cached_property
     def s(self) -> Complexes:
@@ -195,7 +221,7 @@ class Band:
 
 
 def _anew(model: Model, rising: Floats, rtol: float) -> Band:
-    return Band(Fit(model, rising, rtol, Workers(None), lambda done: None), rising, rtol)
+    return Band.of(Fit(model, rising, rtol, Workers(None), lambda done: None), rising, rtol)
 
 
 class _Fitted(Factors):

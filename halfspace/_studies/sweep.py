@@ -120,10 +120,10 @@ class _Run:
                 yield [each.estimate for each in found]
             # A rough fit shows what a first mesh lacks, before more solves are spent on it.
             is_rough = adapts and (not self._rtol or (has_sheets and not found))
-            band = Band(fit, self._rising, None if is_rough else self._rtol)
+            band = Band.of(fit, self._rising, None if is_rough else self._rtol)
             found = self._judge.over(band, fit, found)
             yield [each.estimate for each in found]
-            band = Band(fit, self._rising, self._rtol) if is_rough else band
+            band = Band.of(fit, self._rising, self._rtol) if is_rough else band
             if adapts and not has_sheets and _worst(found).estimate.total > policy.limit(model):
                 # Wires are cheap, so they are let off only what refining could not mend.
                 found = Judge(is_lenient=True).over(band, fit, [])
