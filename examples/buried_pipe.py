@@ -18,7 +18,7 @@ pipe.add_body(hs.solids.cylinder((-0.5, 0, -DEPTH), (0.5, 0, -DEPTH), RADIUS), h
 f, times = np.linspace(15e6, 345e6, 45), np.linspace(0, 45e-9, 451)
 aside = np.linspace(0, 1, 5)
 models = [pair, *(pair + pipe.moved((0, -y, 0)) for y in aside)]
-clear, *sweeps = (hs.sweep(model, soil, f, z0=200, refine=0.8, rtol=1e-4) for model in models)
+clear, *sweeps = (hs.sweep(model, soil, f, z0=200, refine=0.8, rtol=2e-5) for model in models)
 echoes = [sweep.pulse_response(110e6, times, background=clear) for sweep in sweeps]
 print(f"over the pipe, the echo peaks after {echoes[0].peak_times[1] * 1e9:.1f} ns")
 

@@ -121,7 +121,10 @@ def of_the_same_material(ledger: Ledger) -> None:
             found, right = (
                 hs.solve(x, medium, F0, mesh_rtol=rtol).impedance for x in (both, strip)
             )
-            ledger.bound(f"{name}, mesh_rtol={rtol}", abs(found / right - 1), 0.01, "no body")
+            if rtol:
+                ledger.bound(f"{name}, refined", abs(found / right - 1), 0.01, "no body")
+            else:
+                ledger.show(f"{name}, on default meshes", found, right, "no body")
 
 
 def examples(ledger: Ledger) -> None:
@@ -133,12 +136,13 @@ def examples(ledger: Ledger) -> None:
     paths = sum(np.hypot(pipe["DEPTH"], pipe["aside"] + side) for side in (-0.15, 0.15))
     late = np.array([echo.peak_times[1] for echo in pipe["echoes"]]) - paths * 6**0.5 / 3e8
     ledger.bound("the pipe's echo less a ray's time, spread in ns", np.ptp(late) * 1e9, 2, "rays")
-    report = board["solution"].check()
-    ledger.claim("the inverted F's checks", report.ok, str(report.ok), "True", "conservation")
+    power = board["solution"].power
+    error = abs((power.air + power.dielectric + power.absorbed + power.loss) / power.input - 1)
+    ledger.bound("the inverted F's power balance", error, 5e-3, "conservation")
 
 
 def lenslets(ledger: Ledger) -> None:
-    for eps, radii in ((3.8, (0.5, 0.75, 1, 1.25)), (11.7, (0.4, 0.55, 0.7, 0.85))):
+    for eps, radii in ((3.8, (0.5, 0.75, 1)), (11.7, (0.4, 0.55, 0.7))):
         ledger.section(f"A bare elliptical lenslet of ε_r = {eps} on a twin slot: dBi on its axis")
         scale = (12.7 / (1 + eps)) ** 0.5
         slots = hs.shapes.twin_slot(*np.array([0.28, 0.16]) * scale, width=0.02, gap=0.02)

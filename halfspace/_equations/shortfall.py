@@ -110,7 +110,7 @@ def _coupled(problem: Problem, form: Form, cases: Complexes, targets: Indices) -
     for number, group in enumerate(mesh.groups):
         if len(own := group.elements[np.isin(group.elements, targets)]):
             rows = (6 * own[:, None] + np.arange(6)).ravel()
-            alone = sparse.eye_array(len(rows), format="csr")
+            alone = sparse.csr_array(sparse.identity(len(rows)))
             tests.append(
                 Nodal(
                     number, mesh.triangles.corners[own], moments[own], rows, alone, mesh.lifts[own]

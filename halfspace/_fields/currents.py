@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._green import plane_waves
 from .._green.regions import Regions
 from .._mesh.basis import Basis
+from .._mesh.sheets.search import nearest
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
 from .._support.errors import ModelError, warn
@@ -102,7 +103,20 @@ class Distribution:
                     f"some field points are beside the feed behind port {feed.line.port}, where "
                     "the field is only rough and fades away; draw the line out past them"
                 )
+        if _is_beside_skins(self.basis, at.reshape(-1, 3)):
+            warn(
+                "some field points are within a twentieth of a facet's width of a body's skin, "
+                "where the field may be 10% off or far more; move them away, or raise refine="
+            )
         e, h = near.evaluate(
             self.basis, self.coefficients, self.regions, at.reshape(-1, 3), threads
         )
         return NearField(at, e.reshape(at.shape), h.reshape(at.shape))
+
+
+def _is_beside_skins(basis: Basis, points: Floats) -> bool:
+    if (skins := basis.mesh.skins) is None:
+        return False
+    reach = basis.triangles.thickness[skins.electric] / 20
+    gaps, which, _ = nearest(points, basis.triangles.corners[skins.electric], float(reach.max()))
+    return bool((gaps < reach[which]).any())

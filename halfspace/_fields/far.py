@@ -45,6 +45,7 @@ class Radiator:
             rows.append(np.concatenate([samples.points.reshape(-1, 3), breadth], axis=1))
             kinds.append(np.tile(np.arange(first, first + count), len(samples.points)))
         elements = np.concatenate(kinds)
+        self.is_on_metal = (elements < basis.mesh.metal) | (elements >= basis.mesh.drawn)
         self._seen = [view.seen(basis.mesh)[elements] for view in regions.outer]
         self.moments, self._rows = np.concatenate(moments), np.concatenate(rows)
         self.points = self._rows[:, :3]

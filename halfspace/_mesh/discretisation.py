@@ -60,7 +60,7 @@ class Discretisation:
         self.geometry, self._wire_warnings = geometry, warnings
         of_sheets = [] if triangulation is None else triangulation.warnings
         self.warnings = (*geometry.warnings, *warnings, *of_sheets)
-        self._drawn, self.feeds = triangulation, list[LineFeed]()
+        self.as_cut, self.feeds = triangulation, list[LineFeed]()
         self.drawn_vertices = 0 if triangulation is None else len(triangulation.vertices)
         parts = geometry.parts
         self.skins: Skins | None = None
@@ -135,7 +135,7 @@ class Discretisation:
 
     def refined(self, splits: Indices, sheets: Cuts | Density | None = None) -> "Discretisation":
         """With each segment cut into `splits`, and the sheets cut or meshed anew."""
-        geometry, triangulation, density = self.geometry, self._drawn, self.density
+        geometry, triangulation, density = self.geometry, self.as_cut, self.density
         if isinstance(sheets, Density):
             triangulation, density = _triangulate(geometry, sheets), sheets
         elif sheets is not None:

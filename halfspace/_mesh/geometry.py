@@ -53,12 +53,14 @@ class Geometry:
         if not (parts.wires or parts.sheets or parts.bodies):
             raise ModelError("the antenna has no wires or sheets; add one with add_wire")
         self.parts, self.medium, self.frequency = parts, medium, float(rising[-1])
+        self.rising, self.adapts = rising, adapts
         stack, self.warnings = densest_stack(medium, rising), []
         if parts.slots:
             _require_room_for_slots(stack)
         if parts.slots and parts.has_metal:
             stack = stack.with_plane()
         self.bodies = bodies = Bodies(parts, stack, rising, adapts)
+        self.warnings += bodies.warnings
         self.regions = regions_of(parts, bodies.floors)
         self.sheets = (*map(bodies.with_cells, parts.sheets), *bodies.skins)
         if stack.plane is not None:

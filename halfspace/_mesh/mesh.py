@@ -83,15 +83,26 @@ class Refined(Mesh):
         self._elements = elements
 
 
-def first_mesh(parts: Parts, medium: Medium, rising: Floats, refine: float | None = None) -> Mesh:
-    """For those frequencies. With no `refine` it is to be refined, and so may be coarse."""
-    return Refined(_cut(parts, media.checked(medium), rising, refine))
+def first_mesh(
+    parts: Parts,
+    medium: Medium,
+    rising: Floats,
+    refine: float | None = None,
+    is_exacting: bool = False,
+) -> Mesh:
+    """For those frequencies. With no `refine` it is to be refined, and so may be coarse;
+    but refining mends no facets, so an exacting one starts with fine ones."""
+    return Refined(_cut(parts, media.checked(medium), rising, refine, is_exacting))
 
 
-def _cut(parts: Parts, medium: Medium, rising: Floats, refine: float | None) -> Discretisation:
+def _cut(
+    parts: Parts, medium: Medium, rising: Floats, refine: float | None, is_exacting: bool = False
+) -> Discretisation:
     if refine is not None and (refine := check.positive(refine, "refine")) < 0.5:
         raise ModelError(f"refine={refine:g} is too coarse to follow a wave; use 0.5 or more")
-    return Discretisation.of(Geometry(parts, medium, rising, (refine or 0) < 1), refine)
+    return Discretisation.of(
+        Geometry(parts, medium, rising, (refine or 0) < 1 and not is_exacting), refine
+    )
 
 
 def elements_of(mesh: Mesh) -> Discretisation:

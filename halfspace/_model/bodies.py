@@ -12,8 +12,9 @@ from .._support.arguments import Floats, Indices
 from .materials import Material
 from .sheets import Role, Sheet, area_vector, rings_of, tolerance_of
 
-# However long the wave, a quarter of a circle has at least so many sides.
-_FEWEST_ROUND, _FEWEST_ON_DOMES = 3, 6
+# The fewest sides to a quarter of a circle, the most that close metal can ask for, and by how much
+# those are shorter than the longest.
+_ON_CYLINDERS, _ON_DOMES = (3, 12, 1.3), (6, 10, 1.35)
 
 
 class Prism(NamedTuple):
@@ -27,6 +28,23 @@ class Round(NamedTuple):
     radius: float
     length: float
     domes: tuple[bool, bool]
+
+    def quarter(self, longest: float, sag: float) -> int:
+        """The sides to a quarter of its circle, for that size and, if a few will do, that sag."""
+        fewest, most, stretch = _ON_DOMES if any(self.domes) else _ON_CYLINDERS
+        for_sag = min(math.pi / 2 * math.sqrt(self.radius / 8 / max(sag, 1e-300)), most)
+        return math.ceil(max(fewest, for_sag, stretch * math.pi / 2 * self.radius / longest))
+
+    def sag(self, quarter: int) -> float:
+        return self.radius * (math.pi / 2 / quarter) ** 2 / 8
+
+    def gaps(self, points: Floats) -> Floats:
+        """From its curved skin."""
+        rho, z = np.hypot(*points[:, :2].T), points[:, 2]
+        beyond = z - z.clip(-self.length, 0)
+        is_dome = np.where(beyond > 0, *self.domes)
+        from_dome = np.abs(np.hypot(rho, beyond) - self.radius)
+        return np.where(is_dome, from_dome, np.hypot(rho - self.radius, beyond))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +69,16 @@ class Body:
             self, solid=Solid(own.shape, matrix @ own.matrix, matrix @ own.shift + shift)
         )
 
-    def faces(self, longest: float = math.inf, *, alike: bool = False) -> list[Sheet]:
+    def faces(
+        self, longest: float = math.inf, sag: float = math.inf, *, alike: bool = False
+    ) -> list[Sheet]:
         """Curved ones have sides of up to `longest`. Each is anticlockwise from outside; or with
         `alike`, opposite ones run the same way, so that their meshes are mirror images."""
         shape, (matrix, shift) = self.solid.shape, (self.solid.matrix, self.solid.shift)
         if isinstance(shape, Prism):
             faces = _of_prism(*shape)
         else:
-            faces = _of_round(shape, longest) if isinstance(shape, Round) else [shape]
+            faces = _of_round(shape, longest, sag) if isinstance(shape, Round) else [shape]
         faces = list(map(_from_its_least_corner, faces)) if alike else faces
         return [
             replace(
@@ -129,12 +149,10 @@ def _of_prism(base: Sheet, step: Floats) -> list[Sheet]:
     return faces
 
 
-def _of_round(shape: Round, longest: float) -> list[Sheet]:
+def _of_round(shape: Round, longest: float, sag: float) -> list[Sheet]:
     """Its rings have the circle's area, and its domes the sphere's volume."""
     radius, length, domes = shape
-    # A dome's longest sides are a third longer than those round its rim.
-    fewest, stretch = (_FEWEST_ON_DOMES, 1.35) if any(domes) else (_FEWEST_ROUND, 1.3)
-    count = max(fewest, math.ceil(stretch * math.pi / 2 * radius / longest))
+    count = shape.quarter(longest, sag)
     angles = np.arange(4 * count) * (math.pi / 2 / count)
     widened = radius * math.sqrt(angles[1] / math.sin(angles[1]))
     ring = widened * np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=1)

@@ -49,7 +49,7 @@ def joined(first: Parts, second: Parts) -> Parts:
         first.plane or second.plane,
         (*first.bodies, *more_bodies),
     )
-    return _settled(whole) if first.slots != second.slots else whole
+    return settled(whole) if first.slots != second.slots else whole
 
 
 def mapped(parts: Parts, matrix: Floats, shift: Floats) -> Parts:
@@ -66,7 +66,7 @@ def mapped(parts: Parts, matrix: Floats, shift: Floats) -> Parts:
         sheets=tuple(replace(s, vertices=s.vertices @ matrix.T + shift) for s in parts.sheets),
         bodies=tuple(body.mapped(matrix, shift) for body in parts.bodies),
     )
-    return _settled(moved) if parts.slots else moved
+    return settled(moved) if parts.slots else moved
 
 
 def as_slots(parts: Parts) -> Parts:
@@ -88,7 +88,7 @@ def as_slots(parts: Parts) -> Parts:
     return replace(_with_gaps(parts, flat), wires=tuple(wires), sheets=tuple(sheets), slots=True)
 
 
-def _settled(parts: Parts) -> Parts:
+def settled(parts: Parts) -> Parts:
     """With its slots exactly in their plane, where no metal may lie."""
     metal = [(w.name, np.array(w.points)) for w in parts.wires if not w.is_slot]
     metal += [(s.name, s.vertices) for s in parts.sheets if not is_slot(s)]

@@ -226,6 +226,8 @@ def _start_of(fields: Distribution, lens: Lens) -> tuple[check.Floats, float]:
     """Where rays start, which is the middle of the currents, and their rms distance from there."""
     radiator, stack = fields.radiator, fields.regions.stack
     points, strength = radiator.points + radiator.centre, np.linalg.norm(radiator.moments, axis=1)
+    # A skin's two currents may be large and yet cancel.
+    strength = strength * radiator.is_on_metal
     start = points[0] + strength @ (points - points[0]) / strength.sum()
     # Rounding must not cost a feed on the axis its quicker path.
     if stack.k0 * stack.eps[-1].real ** 0.5 * math.hypot(*start[:2] + lens.offset) < _ON_AXIS:

@@ -68,7 +68,12 @@ def checked_model(
     rising = np.atleast_1d(frequencies)
     if mesh is None:
         density = 1 if refine is None and not needs_source else refine
-        return Model(parts, medium, first_mesh(parts, medium, rising, density), settings)
+        return Model(
+            parts,
+            medium,
+            first_mesh(parts, medium, rising, density, (mesh_rtol or 1) < 0.005),
+            settings,
+        )
     if refine not in (None, 1):
         raise ModelError("give either refine= or mesh=; hs.Mesh takes refine= itself")
     if not (isinstance(mesh, Mesh) and suits(mesh, parts, medium)):

@@ -107,7 +107,9 @@ def _edges(extent: check.Floats, samples: int, jumps: list[float]) -> check.Floa
 
 def _level_db(solution: Solution, points: check.Floats, field: str) -> np.ma.MaskedArray:
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*are inside a wire", ModelWarning)
+        warnings.filterwarnings(
+            "ignore", ".*(are inside a wire|of a body's skin|on a body's skin)", ModelWarning
+        )
         vectors = getattr(solution.near_field(points), field[0])
     whole = np.linalg.norm(vectors, axis=-1)
     size = np.abs(vectors[..., "xyz".index(field[1])]) if field[1:] else whole

@@ -14,8 +14,8 @@ from halfspace._kernels.fill.near_slopes cimport (
 from halfspace._kernels.fill.term cimport Term, Terms
 from halfspace._kernels.green.table cimport look_up
 from halfspace._kernels.simd.lanes cimport (
-    LANES, allocate, cis, clanes, csplat, decay, dispatched, greatest, lane, lanes, pair, plus_scaled,
-    release, scaled, splat, times, transpose, vmax, vmin, vsqrt, where_negative,
+    LANES, allocate, cis, clanes, csplat, decay, dispatched, greatest, lane, lanes, pair,
+    plus_scaled, release, scaled, splat, times, transpose, vmax, vmin, vsqrt, where_negative,
 )
 
 cdef enum:
@@ -71,7 +71,8 @@ cdef inline void add_exactly(const Source* source, const Target* target, double 
 
 
 cdef inline void add_tables(const Term* term, const Source* source, const Targets* targets,
-                            const lanes* square, const lanes* over, clanes (*out)[4]) noexcept nogil:
+                            const lanes* square, const lanes* over,
+                            clanes (*out)[4]) noexcept nogil:
     cdef lanes rho[9]
     cdef lanes travel[2][9]
     cdef lanes found[9 * LANES]
@@ -123,8 +124,10 @@ cdef inline void add_term(const Curls* curls, int t, const Source* source, const
             rate = csplat(1j * term.wave[i].k)
             slope = cis(-rate.im * height) if term.wave[i].k.imag == 0 else decay(rate, height)
             slope = scaled(times(slope, pair(rate.re + over[n], rate.im)), -over[n] * over[n])
-            kernel[n][0] = plus_scaled(kernel[n][0], slope, splat(term.wave[i].weights.horizontal.real))
-            kernel[n][2] = plus_scaled(kernel[n][2], slope, splat(term.wave[i].weights.vertical.real))
+            kernel[n][0] = plus_scaled(kernel[n][0], slope,
+                                       splat(term.wave[i].weights.horizontal.real))
+            kernel[n][2] = plus_scaled(kernel[n][2], slope,
+                                       splat(term.wave[i].weights.vertical.real))
         kernel[n][1] = scaled(kernel[n][0], rise[n])
     if not term.waves:
         add_tables(term, source, targets, square, over, kernel)
@@ -233,7 +236,8 @@ cdef class Coupling:
             for i in range(3):
                 (<double*>&block.centre[i])[n % LANES] = t.centre[i]
                 for b in range(3):
-                    (<double*>&block.node[b][i])[n % LANES] = (t.centre[i] + vertices[n, 3 * b + i]) / 2
+                    (<double*>&block.node[b][i])[n % LANES] = (
+                        t.centre[i] + vertices[n, 3 * b + i]) / 2
                     for j in range(self.tests):
                         (<double*>&block.moment[j][b][i])[n % LANES] = moments[n, j, b, i]
 
@@ -271,7 +275,8 @@ cdef class Coupling:
                     for column in range(width):
                         summed = 0
                         for entry in range(self.starts[column], self.starts[column + 1]):
-                            summed = summed + times_real(row[self.pieces[entry]], self.shares[entry])
+                            summed = summed + times_real(row[self.pieces[entry]],
+                                                         self.shares[entry])
                         line[column] = summed
                     for entry in range(first[n * functions + f], first[n * functions + f + 1]):
                         add_scaled(<double*>&out[rows[entry], 0], <double*>line, weights[entry],

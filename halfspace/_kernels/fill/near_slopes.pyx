@@ -95,8 +95,9 @@ cdef inline void add_points(const Source* source, const lanes* shares, lanes wei
         aside = offset[n][0] * target.outward[n][0] + offset[n][1] * target.outward[n][1]
         last = first + target.length[n]
         a, b = vabs(first) + reach[n], vabs(last) + reach[m]
-        f = vlog((where_negative(last, a, where_negative(first, a * b, b)) + 1e-100)
-                 / (where_negative(last, b, where_negative(first, aside * aside + square, a)) + 1e-100))
+        f = vlog(
+            (where_negative(last, a, where_negative(first, a * b, b)) + 1e-100)
+            / (where_negative(last, b, where_negative(first, aside * aside + square, a)) + 1e-100))
         plain = plain + aside * f
         angle = angle + reach[(n + 2) % 3] * (
             offset[n][0] * offset[m][0] + offset[n][1] * offset[m][1] + square)
@@ -211,7 +212,8 @@ cdef void halve(const Source* source, const double* part, double share, const Tr
     for n in range(2):
         memcpy(half, part, sizeof(half))
         for i in range(3):
-            half[3 * ((side + n) % 3) + i] = (part[3 * side + i] + part[3 * ((side + 1) % 3) + i]) / 2
+            half[3 * ((side + n) % 3) + i] = (
+                part[3 * side + i] + part[3 * ((side + 1) % 3) + i]) / 2
         halve(source, half, share / 2, target, sums)
 
 

@@ -36,7 +36,8 @@ cdef struct Integrals:
     double between
     bint magnetic
     # A sheet with the impedance jωμ₀ × `depth` lies in interface `sheet_at` of these layers, unless
-    # that is 0. If they are not the layers above, those are one side of them, closed by a conductor.
+    # that is 0. If they are not the layers above, those are one side of them, closed by a
+    # conductor.
     double complex depth
     int sheet_at, whole_layers
     const double* whole_heights

@@ -7,19 +7,22 @@ from itertools import permutations
 
 import numpy as np
 
-from ..._model.bodies import Body, flat_under, hull_of
+from ..._model.bodies import Body, Round, flat_under, hull_of
 from ..._model.media import cells_needed
-from ..._model.parts import Parts
+from ..._model.parts import LineEnd, Parts
 from ..._model.sheets import Sheet, tolerance_of
 from ..._model.stack import CONDUCTOR, Stack
 from ..._support import arguments as check
 from ..._support import threads
 from ..._support.arguments import Floats, Indices, Point
 from ..._support.errors import ModelError
+from ..openings import edges_of
 
 # A skin's longest sides: so many to the shorter of the waves on its faces, and so many to its size.
 # The first of each pair is for a coarse mesh, as one is that will be refined where it needs.
 _TO_A_WAVE, _TO_A_BODY = (5.3, 7.7), (3.3, 7.1)
+# Facets depart from a curve by this share of its distance from metal, if they can.
+_OF_A_GAP = 0.04
 # In radians, across a body.
 _SMALLEST = 2e-3
 
@@ -37,16 +40,23 @@ class Bodies:
         self.eps = [_densest(body, rising) for body in parts.bodies]
         self.skins: list[Sheet] = []
         self.owners: list[int] = []
+        self.warnings: list[str] = []
         self._hulls: list[Floats] = []
         self._cells: list[float] = []
         for n, body in enumerate(parts.bodies):
             self._cells.append(cell := _longest(hull_of(body.faces()), self.eps[n], stack, adapts))
-            faces = flat_under(body.faces(cell, alike=True), parts.sheets)
-            self._hulls.append(hull_of(body.faces(cell)))
+            sag = self._sag(body, cell, parts)
+            hull, faces = (
+                [_kept_clear(face, body, stack) for face in body.faces(cell, sag, alike=alike)]
+                for alike in (False, True)
+            )
+            self._hulls.append(hull_of(hull))
+            faces = flat_under(faces, parts.sheets)
             self.skins += [replace(face, max_cell=cell) for face in faces]
             self.owners += [n] * len(faces)
         self._slack = [10 * tolerance_of(hull.reshape(-1, 3)) for hull in self._hulls]
         self.floors = [self._floor(n, parts, stack) for n in range(len(self))]
+        self._require_clear_of_line_ports(parts)
         within = np.zeros((len(self), len(self)), bool)
         for inner, outer in permutations(range(len(self)), 2):
             within[inner, outer] = self._is_within(inner, outer)
@@ -101,6 +111,37 @@ class Bodies:
             "which is not solved; leave a gap between them, or put one wholly inside the other"
         )
 
+    def _sag(self, body: Body, cell: float, parts: Parts) -> float:
+        """That which facets may have, beside the nearest metal."""
+        if not isinstance(shape := body.solid.shape, Round):
+            return math.inf
+        gap, nearest, shares = math.inf, "", np.linspace(0, 1, 65)[:, None, None]
+        for name, edges in ((name, x) for name, is_slot, x in edges_of(parts) if not is_slot):
+            points = (edges[:, 0] + shares * (edges[:, 1] - edges[:, 0])).reshape(-1, 3)
+            own = (points - body.solid.shift) @ body.solid.matrix
+            # What is printed on a flat end, or goes on past it, meets its rim however that is cut.
+            own = own[(own[:, 2] < -1e-5 * shape.radius) | shape.domes[0]]
+            own = own[(own[:, 2] > 1e-5 * shape.radius - shape.length) | shape.domes[1]]
+            gap, nearest = min((gap, nearest), (shape.gaps(own).min(initial=math.inf), name))
+        if (sag := shape.sag(shape.quarter(cell, _OF_A_GAP * gap))) > 2.5 * _OF_A_GAP * gap:
+            self.warnings.append(
+                f"{nearest} comes within {gap:.2g} m of the curved skin of {body.name}, whose "
+                f"facets are up to {sag:.2g} m off it, so the result may be 2% off or far more; "
+                "draw the body as a prism or a polyhedron, with its faces where they should be"
+            )
+        return _OF_A_GAP * gap
+
+    def _require_clear_of_line_ports(self, parts: Parts) -> None:
+        for n, port in enumerate(parts.ports):
+            for name, hull, slack in zip(self.names, self._hulls, self._slack, strict=True):
+                if isinstance(port.gap, LineEnd) and _is_in_box(
+                    np.array([port.gap.at]), hull, slack
+                ):
+                    raise ModelError(
+                        f"port {n} is a line port on {name}, but its feed must go on for ever; use "
+                        "add_port, or make the board a layer"
+                    )
+
     def _holds(self, n: int, points: Floats) -> np.ndarray:
         """By the solid angle of its skin."""
         hull, held = self._hulls[n], np.zeros(len(points), bool)
@@ -139,6 +180,21 @@ class Bodies:
                 f"{self.names[n]} touches two conductors, which is not solved; leave a gap at one"
             )
         return (floors[0], 1 if heights.mean() > floors[0] else -1) if floors else (None, 1)
+
+
+def _kept_clear(face: Sheet, body: Body, stack: Stack) -> Sheet:
+    """Facets' corners lie outside a curve, and may not reach into a conductor that it rests on."""
+    if not isinstance(shape := body.solid.shape, Round):
+        return face
+    vertices, tilt = face.vertices.copy(), abs(body.solid.matrix[2, 2])
+    ends = body.solid.shift[2] - np.array([0, shape.length]) * body.solid.matrix[2, 2]
+    reach = shape.radius * np.where(shape.domes, 1, math.sqrt(max(1 - tilt**2, 0)))
+    for height in stack.conductors if tilt < 1 - 1e-9 or all(shape.domes) else ():
+        way = np.sign(ends.mean() - height)
+        if (way * (ends - height) - reach).min() > -1e-6 * shape.radius:
+            clear = np.maximum(way * (vertices[:, 2] - height), 1e-3 * shape.radius)
+            vertices[:, 2] = height + way * clear
+    return replace(face, vertices=vertices)
 
 
 def _is_in_box(points: Floats, hull: Floats, slack: float) -> np.ndarray:

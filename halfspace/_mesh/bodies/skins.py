@@ -90,6 +90,13 @@ def _require_apart(cut: Triangulation, skin: Indices, owners: Indices, bodies: B
     for triangle, corner in np.argwhere(is_shared)[:1]:
         vertex = cut.triangles[skin[triangle], corner]
         raise bodies.overlap(at_vertex[vertex], own[triangle, 0], cut.vertices[vertex])
+    sides = np.sort(cut.triangles[skin][:, [[0, 1], [1, 2], [2, 0]]]).reshape(-1, 2)
+    edges, counts = np.unique(np.c_[sides, own.repeat(3)], axis=0, return_counts=True)
+    for vertex, _, body in edges[counts > 2][:1]:
+        raise ModelError(
+            f"the skin of {bodies.names[body]} crosses or touches itself near "
+            f"{check.show(cut.vertices[vertex])}; mend its faces"
+        )
     if lost := set(range(len(bodies))) - set(own.ravel().tolist()):
         raise bodies.overlap(min(lost), own[0, 0], cut.vertices[cut.triangles[skin[0], 0]])
 
@@ -114,9 +121,7 @@ def hosts_of_wires(
         name = bodies.names[max(bodies.beside(near[None]).max(), 0)]
         what = "lies in the skin of {}; draw it with add_sheet, or lift it off by its radius"
         if not is_along[n]:
-            what = (
-                "passes through the skin of {}; end it on that, or on metal that is printed there"
-            )
+            what = "passes through the skin of {}; end it on a flat face, or short of that"
         raise ModelError(
             f"near {check.show(points[n, 1])}, {wires[numbers[n]].name} {what.format(name)}"
         )

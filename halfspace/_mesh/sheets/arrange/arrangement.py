@@ -83,7 +83,7 @@ class Arrangement:
             *(features.of_corners(panel, self.mouths, self.is_skin) for panel in self.panels),
             *(features.of_gap(slab, metal, self.panels) for slab in self.slabs),
         ]
-        features.add_shadows(self.panels, self.largest)
+        features.add_shadows(self.panels, self.largest, self.is_skin)
         for panel in self.panels:
             features.add_wire_shadows(panel, contacts.segments, contacts.radii, self.largest)
         self._pin_joints()

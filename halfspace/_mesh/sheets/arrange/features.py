@@ -59,7 +59,7 @@ def of_corners(panel: Panel, mouths: Sequence[Mouth], is_skin: np.ndarray) -> Fe
     )
 
 
-def add_shadows(panels: Sequence[Panel], cell: float) -> None:
+def add_shadows(panels: Sequence[Panel], cell: float, is_skin: np.ndarray) -> None:
     """Add lines where the edge of a parallel panel passes much closer than a `cell`.
 
     The charge under it changes over about that distance.
@@ -67,8 +67,13 @@ def add_shadows(panels: Sequence[Panel], cell: float) -> None:
     for panel, others in zip(panels, neighbours(panels, cell), strict=True):
         for other, distance in _facing(panel, others):
             offset = 0.6137 * distance
+            metal = other.outline.metal
+            if 0 < is_skin[other.sheets].sum() < len(other.sheets):
+                metal = shapely.union_all(
+                    [x for x, n in zip(other.shapes, other.sheets, strict=True) if not is_skin[n]]
+                )
             if offset < 0.25 * cell:
-                shadow = shapely.transform(other.outline.metal, partial(_seen_from, panel, other))
+                shadow = shapely.transform(metal, partial(_seen_from, panel, other))
                 aside = shapely.distance(shadow, panel.outline.metal)
             while offset < 0.25 * cell:
                 if aside < 2.137 * offset:

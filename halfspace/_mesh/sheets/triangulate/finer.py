@@ -1,13 +1,14 @@
-"""A finer mesh from a coarser one, cut where its error is."""
+"""A finer mesh from a coarser one, cut where its error is; and one from its bare triangles."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ...._support.arguments import Floats
+from ...._support.arguments import Floats, Indices
+from ...._support.errors import ModelError
 from ..arrange.arrangement import Arrangement
 from ..arrange.patchwork import Patchwork
-from ..search import Mask
+from ..search import Mask, norm
 from ..triangulation import Triangulation
 from . import bisection
 
@@ -52,6 +53,29 @@ def refined(
         ranks=bisection.ranks_of(mesh, free_sides(sheets, mesh)),
         offsets=mesh.vertices,
         roughness=np.pad(roughness, (0, len(mesh.vertices) - len(roughness))),
+    )
+
+
+def restored(
+    sheets: Arrangement,
+    vertices: Floats,
+    triangles: Indices,
+    sheet: Indices,
+    under: Indices,
+    roughness: Floats,
+) -> Triangulation:
+    """One that was saved. `under` is the vertex of any joint whose rim a triangle is within."""
+    mesh = Patchwork(vertices - sheets.origin, triangles, sheet, sheet)
+    bounds = np.abs(mesh.vertices).max() < 2 * np.abs(sheets.drawn.vertices).max()
+    if not bounds or abs(mesh.area / sheets.drawn.area - 1) > 0.05 or mesh.thickness.min() <= 0:
+        raise ModelError("its mesh does not fit its sheets")
+    joints = np.array([norm(mesh.vertices - foot).argmin() for foot in sheets.feet], np.intp)
+    within = np.full(len(vertices) + 1, -1)
+    within[joints[::-1]] = np.arange(len(joints))[::-1]
+    bands = [sheets.band(slab, mesh) for slab in sheets.slabs]
+    ranks = bisection.ranks_of(mesh, free_sides(sheets, mesh))
+    return Triangulation(
+        vertices, triangles, sheet, joints, within[under], bands, ranks, mesh.vertices, roughness
     )
 
 

@@ -163,11 +163,16 @@ class _Mesher:
         is_given = (drawn.panel < 0) & np.isinf(self._max_cells[drawn.sheet])
         counts[is_given & (not self._density.adapts)] = float(parts) ** 2
         if counts.sum() > MOST_TRIANGLES:
-            name = self._sheets.names[np.bincount(drawn.sheet, counts).argmax()]
+            name = self._sheets.names[worst := np.bincount(drawn.sheet, counts).argmax()]
+            mend = (
+                "if it conducts, draw it as metal"
+                if self._sheets.is_skin[worst]
+                else "give it a larger max_cell="
+            )
             raise ModelError(
                 f"{name} is too large for memory: the sheets need about {counts.sum():.2g} "
                 "triangles. Check that lengths are in metres and the frequency is in hertz, or "
-                "give it a larger max_cell="
+                + mend
             )
 
     def _healed(self, raw: Patchwork) -> Patchwork:
