@@ -20,6 +20,7 @@ import lens
 import masks
 import pictures
 import population
+import saved_files
 import sheet_population
 import sheets
 import sinking_dipole
@@ -30,8 +31,8 @@ import wires
 
 SCRIPTS = (
     kernels, wires, spiral, bow_tie, sheets, slots, layers, lens, bodies, laws, ground,
-    sinking_dipole, exports, drawings, drawings_damaged, masks, closeness, population,
-    sheet_population, sweeps, pictures,
+    sinking_dipole, exports, drawings, drawings_damaged, masks, saved_files, closeness,
+    population, sheet_population, sweeps, pictures,
 )  # fmt: skip
 
 if __name__ == "__main__":

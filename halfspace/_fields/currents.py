@@ -48,6 +48,9 @@ class Distribution:
         self.basis, self.coefficients = basis, coefficients
         self.regions, self.frequency, self.threads = regions, frequency, threads
 
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "radiator"}
+
     @cached_property
     def radiator(self) -> Radiator:
         return Radiator(self.basis, self.coefficients, self.regions, count(self.threads))

@@ -153,7 +153,7 @@ def test_each_plot_draws_on_the_axes_given(slanted, band):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda s: hs.plot.geometry(hs.Antenna()), "at least one wire"),
+        (lambda s: hs.plot.geometry(hs.Antenna()), "with a wire, a sheet or a body"),
         (lambda s: hs.plot.geometry(s, ax=Figure().add_subplot()), "projection='3d'"),
         (lambda s: hs.plot.pattern(s, ax=Figure().add_subplot()), "projection='polar'"),
         (lambda s: hs.plot.pattern(s.antenna), "from hs.solve"),

@@ -1,9 +1,12 @@
 """Finite dielectrics."""
 
+from itertools import product
+
 import field_laws as laws
 import numpy as np
 import pytest
 from models import F0, dipole, rectangle, reference
+from scipy.spatial import ConvexHull
 
 import halfspace as hs
 from halfspace._results.pattern import stage_of
@@ -196,6 +199,61 @@ def test_bad_solids_are_refused():
     }.items():
         with pytest.raises(hs.ModelError, match=words):
             make()
+
+
+def test_a_skin_that_crosses_itself_is_refused():
+    corners = 0.1 * np.array(list(product((-1, 1), repeat=3)))
+    faces, corners[7] = ConvexHull(corners).simplices, (-0.05, -0.05, -0.2)
+    with pytest.raises(hs.ModelError, match="crosses or touches itself"):
+        hs.solve(plus(dipole(0.4, 0.3), polyhedron(corners, faces), 4), AIR, F0)
+
+
+def test_a_line_port_on_a_body_is_refused():
+    line = hs.Antenna()
+    line.add_sheet(rectangle(-0.05, 0.08, -0.01, 0.01, 0.02))
+    line.add_line_port((-0.05, 0, 0.02))
+    with pytest.raises(hs.ModelError, match="port 0 is a line port on body 0"):
+        hs.solve(plus(line, box((-0.1, -0.05, 0), (0.1, 0.05, 0.02)), 4), GROUND, F0)
+
+
+def test_a_probe_beside_a_cylinder_does_not_see_its_facets():
+    post = plus(hs.Antenna(), cylinder((0, 0, 0), (0, 0, 0.06), 0.06), 10)
+    first, turned = (
+        hs.solve(monopole(0.05, 0.07).rotated(angle) + post, GROUND, F0).impedance
+        for angle in (0, 7)
+    )
+    assert turned == pytest.approx(first, rel=0.01)
+
+
+def test_metal_that_grazes_a_curved_skin_is_refused_or_warns():
+    tab = hs.Antenna()
+    tab.add_sheet([(0.1, -0.004, 0), (0.1, 0.004, 0), (0.1, 0.004, 0.08), (0.1, -0.004, 0.08)])
+    tab.add_port((0.1, 0, 0.005), gap=0.01, direction=(0, 0, 1))
+    with pytest.raises((hs.ModelError, hs.ModelWarning), match="curved skin of body 0"):
+        hs.LinearSystem(plus(tab, cylinder((0, 0, 0), (0, 0, 0.1), 0.1), 10), GROUND, 4e8)
+
+
+def test_a_pipe_may_rest_on_a_conductor():
+    whip = monopole(x=0.3)
+    resting, lifted = (
+        hs.solve(plus(whip, cylinder((0, -0.1, z), (0, 0.1, z), 0.05), 4), GROUND, F0).impedance
+        for z in (0.05, 0.053)
+    )
+    assert abs(resting - lifted) < 0.2 * abs(resting - hs.solve(whip, GROUND, F0).impedance)
+
+
+def test_a_body_of_air_leaves_a_lens_beam_alone():
+    feed, lens = dipole(0.2), hs.Lens(4, 1.4)
+    bare, beside = (
+        hs.solve(each, hs.HalfSpace(11.7), F0).through(lens).far_field(180).gain_dbi
+        for each in (feed, plus(feed, box((0.15, -0.1, 0.02), (0.35, 0.1, 0.2)), 1))
+    )
+    assert beside == pytest.approx(bare, abs=0.05)
+
+
+def test_a_field_at_a_skin_warns(lossy):
+    with pytest.warns(hs.ModelWarning, match="of a body's skin"):
+        lossy.near_field(stage_of(lossy).problem.mesh.triangles.centres[-1] + 1e-5)
 
 
 def test_a_tiny_body_warns():

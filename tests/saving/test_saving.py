@@ -129,3 +129,21 @@ def test_the_command_shows_a_saved_result(name, tmp_path, capsys):
     assert complex(*first["impedance"]) == np.ravel(result.impedances)[0]
     assert main(["run", str(KEPT / name), "--refine", "2"])
     assert main(["run", str(KEPT / "lens.hs")])
+
+
+def test_another_program_can_read_the_currents_as_the_manual_says(tmp_path):
+    antenna = dipole(0.4, 0.2)
+    antenna.add_sheet([(-0.2, -0.03), (0.2, -0.03), (0.2, 0.03), (-0.2, 0.03)])
+    hs.save(tmp_path / "kept.zip", solution := hs.solve(antenna, hs.FreeSpace(), F0))
+    archive = np.load(tmp_path / "kept.zip")
+    kept = json.loads(
+        archive["halfspace.json"], object_hook=lambda x: archive[x["array"]] if "array" in x else x
+    )
+    corners = kept["mesh"]["vertices"][kept["mesh"]["triangles"]]
+    on_sheet, on_wire = np.split(kept["currents"][0], [3 * len(corners)])
+    arms = corners.mean(axis=1, keepdims=True) - corners
+    areas = 1.5 * np.linalg.norm(np.cross(arms[:, 0], arms[:, 1]), axis=1, keepdims=True)
+    density = np.einsum("ti,tix->tx", on_sheet.reshape(-1, 3), arms) / (2 * areas)
+    assert density == pytest.approx(solution.surface_current().current, abs=1e-9)
+    assert on_wire[::2] == pytest.approx(solution.current(0, kept["mesh"]["nodes"][:-1]).current)
+    archive.close()

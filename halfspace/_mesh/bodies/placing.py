@@ -38,6 +38,7 @@ class Bodies:
     def __init__(self, parts: Parts, stack: Stack, rising: Floats, adapts: bool) -> None:
         self.names = [body.name for body in parts.bodies]
         self.eps = [_densest(body, rising) for body in parts.bodies]
+        self.are_curved = [isinstance(body.solid.shape, Round) for body in parts.bodies]
         self.skins: list[Sheet] = []
         self.owners: list[int] = []
         self.warnings: list[str] = []

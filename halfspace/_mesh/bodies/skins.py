@@ -93,9 +93,12 @@ def _require_apart(cut: Triangulation, skin: Indices, owners: Indices, bodies: B
     sides = np.sort(cut.triangles[skin][:, [[0, 1], [1, 2], [2, 0]]]).reshape(-1, 2)
     edges, counts = np.unique(np.c_[sides, own.repeat(3)], axis=0, return_counts=True)
     for vertex, _, body in edges[counts > 2][:1]:
+        name, place = bodies.names[body], check.show(cut.vertices[vertex])
         raise ModelError(
-            f"the skin of {bodies.names[body]} crosses or touches itself near "
-            f"{check.show(cut.vertices[vertex])}; mend its faces"
+            f"near {place}, metal grazes the facets that stand for the curved skin of {name}; "
+            "draw the body as a prism or a polyhedron, with a flat face under the metal"
+            if bodies.are_curved[body]
+            else f"the skin of {name} crosses or touches itself near {place}; mend its faces"
         )
     if lost := set(range(len(bodies))) - set(own.ravel().tolist()):
         raise bodies.overlap(min(lost), own[0, 0], cut.vertices[cut.triangles[skin[0], 0]])
