@@ -17,11 +17,16 @@ _WHOLE = np.array([[1.4, 1.7, 2.0], [1.2, 1.4, 1.7]])
 # The errors of charge and current cancel in part, as do those of different places. Each is known
 # only so well, so these shares of their sizes are never let off.
 _OF_KINDS, _OF_PLACES = 0.2, 0.08
+# On a skin, the next order's electric and magnetic functions couple too, which is left out.
+_ON_SKINS = 0.35
 # What counts of an error in choosing where to refine, although it cancels others.
 _REGARDLESS = 0.2
 # Where the charge is K/√d, its mean σ over a row of thickness δ gives the pull on the edge, in
 # units of σ²δ/ε.
 _PULL = 0.15
+# The whole error in loss over the next order's part, for a flat strip's inner rows: it is from 2,
+# if they are regular, to 3.3.
+_OF_ROWS = 2.65
 # A sum that is under this share of its terms vanishes by symmetry, and is no leak.
 _COHERENT = 0.2
 
@@ -61,7 +66,8 @@ def sheet_errors(problem: Problem, form: Form, cases: Cases) -> SheetErrors:
     gains = (gains + gains.swapaxes(2, 3)) / 2
     kinds, places = gains.sum(axis=0), np.abs(gains.sum(axis=1)).sum(axis=0)
     signed = np.abs(kinds.sum(axis=0))
-    doubt = np.hypot(_OF_KINDS * np.abs(kinds).sum(axis=0), _OF_PLACES * places)
+    of_kinds = _OF_KINDS if problem.mesh.skins is None else _ON_SKINS
+    doubt = np.hypot(of_kinds * np.abs(kinds).sum(axis=0), _OF_PLACES * places)
     own = np.einsum("tkcc->tck", gains)
     # Toward an edge, each new row adds as much loss as the last, until the current levels off.
     levels = np.maximum(2 * np.abs(problem.basis.films) / (problem.stack.k0 * ETA0), 1e-300)
@@ -69,14 +75,31 @@ def sheet_errors(problem: Problem, form: Form, cases: Cases) -> SheetErrors:
         np.maximum(triangles.thickness / levels, 1)
     ) / math.log(5)
     loss, shares = found.loss * rows[:, None], _shares(found)
+    summed = loss.sum(axis=0)
+    is_crowded = (problem.basis.films.real > 0) & (triangles.areas > (10 * levels) ** 2)
+    if is_crowded.any():
+        weights = np.where((ranks == 2).any(axis=1), rows, _OF_ROWS) * is_crowded
+        summed = ~is_crowded @ loss + _in_resistance(problem, cases, weights, found)
     return SheetErrors(
         np.hypot(signed, doubt),
         signed * (signed > _COHERENT * places) + _through_walls(problem, cases),
         _of_chords(problem, cases),
-        np.abs(loss.sum(axis=0)),
+        np.abs(summed),
         (_worth(own)[..., None] * shares).sum(axis=2),
         np.abs(loss)[..., None] * shares[:, :, 1],
     )
+
+
+def _in_resistance(problem: Problem, cases: Cases, weights: Floats, found: Shortfall) -> Floats:
+    """The metal's share of the error in the power taken. Where inductance shapes the current, an
+    edge's row understates the loss, and the rows within overstate it. Cutting edges hardly mends
+    the second, so it only ends the refinement sooner."""
+    currents = cases.currents * cases.is_driven
+    watts = np.abs((cases.voltages * currents.conj()).real.sum(axis=1)) / 2
+    lost = np.array([problem.loading.power(each) for each in cases.coefficients])
+    gains = weights @ (found.residual * found.answer).sum(axis=(2, 3))
+    turned = gains * np.exp(-1j * np.angle((currents**2).sum(axis=1)))
+    return np.maximum(-turned.real, 0) / 2 * lost / np.maximum(watts, lost + 1e-300)
 
 
 def _worth(gains: Complexes) -> Floats:

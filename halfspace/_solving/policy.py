@@ -17,8 +17,10 @@ from .._support.arguments import Floats, Indices
 _TARGET = LIMIT / 2
 # And one with sheets, for which a third of the error costs several times as long.
 _SHEETS_TARGET = 0.015
+# What a body does is often read as a difference, which the mesh's error should not swamp.
+_BODIES_TARGET = 0.006
 # With more unknowns than this a solve is felt, and sheets settle for what is not warned of.
-_DEAR = 2000
+_DEAR, _DEAR_WITH_BODIES = 2000, 3500
 # A mesh that the user or a deck states is left in peace up to this error.
 _STATED_LIMIT = 0.05
 # A finer mesh aims this far under its target, so that one more round is enough.
@@ -55,6 +57,8 @@ def plans(model: Model, found: Estimate, has_begun: bool) -> Iterator[Finer]:
     """The best first. There is none if the error is small enough, or if nothing can be done."""
     mesh, parts, rtol = model.elements, model.parts, model.settings.mesh_rtol
     target = rtol or (_SHEETS_TARGET if len(mesh.triangles) else _TARGET)
+    if rtol is None and parts.bodies and not _is_dear(model):
+        target = _BODIES_TARGET
     if rtol is None and any(wire.deck for wire in parts.wires):
         # A deck states its segments, but its patches are only shapes.
         target = target if found.sheets > target else LIMIT if has_begun else _STATED_LIMIT
@@ -86,7 +90,9 @@ def plans(model: Model, found: Estimate, has_begun: bool) -> Iterator[Finer]:
 
 
 def _is_dear(model: Model) -> bool:
-    return bool(len(model.elements.triangles)) and model.elements.unknowns > _DEAR
+    return bool(len(model.elements.triangles)) and model.elements.unknowns > (
+        _DEAR_WITH_BODIES if model.parts.bodies else _DEAR
+    )
 
 
 def envelope(estimates: list[Estimate]) -> Estimate:

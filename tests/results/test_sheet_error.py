@@ -123,3 +123,23 @@ def test_a_capacitive_sheets_slow_wave_is_warned_of(ohms, warns, recwarn):
     antenna.add_port((0, 0, 0), direction=(1, 0, 0))
     found = hs.solve(antenna, hs.FreeSpace(), 7e8).warnings
     assert ["is capacitive" in each for each in found] == [True] * warns
+
+
+def test_a_copper_rings_loss_is_that_of_its_cross_section():
+    radius, width, f = 0.3, 0.012, 4e6
+    turn = np.exp(2j * np.pi * np.arange(64) / 64).view(float).reshape(-1, 2)
+    ring, (outer, inner) = hs.Antenna(), (radius + way * width / 2 for way in (1, -1))
+    ring.add_sheet(outer * turn, holes=[inner * turn], conductivity=5.8e7, thickness=35e-6)
+    ring.add_port((0, -radius, 0), gap=width, direction=(1, 0, 0))
+    # Filaments across a straight strip, whose mutual inductances are means of a logarithm.
+    edges = -width / 2 * np.cos(np.linspace(0, np.pi, 301))
+    apart, widths = np.abs(np.subtract.outer(edges, edges)) + 1e-300, np.diff(edges)
+    means = np.diff(np.diff(apart**2 * (np.log(apart) - 1.5), axis=0)) / np.outer(
+        2 * widths, widths
+    )
+    ohms = 4e-7j * np.pi * f * means + np.diag(ring.sheets[0].impedance(f) / widths)
+    right = 2 * np.pi * radius / np.linalg.inv(ohms).sum()
+    found = hs.solve(ring, AIR, f)
+    assert 2 * found.power.loss / abs(found.port_currents[0]) ** 2 == pytest.approx(
+        right.real, rel=0.05
+    )

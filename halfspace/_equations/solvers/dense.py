@@ -23,6 +23,8 @@ _PACKED_FROM = 64
 _SINGLE_FROM = 150
 # Refining more rows than this share of the unknowns costs more than double precision.
 _REFINED_ROWS = 0.03
+# Refinement that stalls under this has met double precision's own rounding.
+_ROUNDED = 1e-8
 # Below this size, more BLAS threads cost more than they save.
 _THREADED_FROM = 1500
 # A condition number that leaves double precision two digits.
@@ -132,7 +134,7 @@ class DenseFactors:
         """Correct until only double precision's rounding is left, or give up."""
         solutions = np.zeros(rows.shape, complex)
         residuals, last = rows, np.inf
-        for _ in range(12):
+        for _ in range(20):
             scaled = residuals / self._weights
             sizes = np.abs(scaled).max(axis=1, keepdims=True) + 1e-300
             steps = np.ascontiguousarray(scaled / sizes, np.complex64)
@@ -145,8 +147,8 @@ class DenseFactors:
             # Each step shrinks the error by the same factor, so this is what is left.
             if change * (change / last if last < np.inf else 1) < 1e-14:
                 return solutions
-            if change > last / 5:
-                return solutions if change < 1e-11 else None
+            if change > last / 3:
+                return solutions if change < _ROUNDED else None
             last = change
             residuals = rows - packed.multiply(self._matrix, solutions)
         return None
