@@ -15,7 +15,7 @@ from .policy import Finer
 # keeps a solve to a second or so, and the second is for a user who has asked for a tolerance.
 _MOST_UNKNOWNS, _MOST_GROWTH = (2500, 12_000), (1.5, 3)
 # Sheets start far coarser than wires, and need more; and more again if symmetry makes them cheap.
-_FOR_SHEETS, _FOR_SYMMETRY = 1.6, 1.35
+_FOR_SHEETS, _FOR_SYMMETRY = 1.6, 1.5
 # A smaller share of new unknowns is not worth a solve.
 _LEAST_GROWTH = 0.1
 # For each element of the matrix: its own, and as much again to work in.
