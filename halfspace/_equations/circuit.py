@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._model.antenna import admittance_matrix, line_loss
 from .._model.parts import Admittances, Line, Parts
 from .._model.sources import OPEN, Sources
+from .._model.stated import admittance_matrix, line_loss
 from .._support.arguments import Complexes, Floats
 from .._support.constants import C0
 from .._support.errors import ModelError

@@ -1,7 +1,7 @@
 """The antenna as the user states it: wires, sheets, ports, loads and networks, in metres."""
 
 import math
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import arguments as check
-from .._support.arguments import Floats, Point
+from .._support.arguments import Floats
 from .._support.errors import ModelError
 from . import curves as _curves
 from . import sheets as _sheets
-from . import transforms
-from .bodies import Body, Round, Solid
+from . import stated, transforms
+from .bodies import Body, Solid
 from .lens import Lens
 from .materials import Material
 from .media import filling_of
@@ -104,7 +104,7 @@ class Antenna:
         `impedance_per_length` in Ω/m, fixed or a function of frequency. `name` is for messages.
         """
         label = f"wire {len(self._draft.wires)}" if name is None else str(name)
-        vertices = _polyline(points, label)
+        vertices = stated.polyline(points, label)
         if (radius is None) == (width is None):
             raise ModelError(f"{label} needs either radius= or, for a strip, width=")
         if radius is None:
@@ -118,7 +118,7 @@ class Antenna:
             conductivity = check.positive(conductivity, f"the conductivity of {label}")
         if impedance_per_length is not None:
             what = f"the impedance per length of {label}"
-            impedance_per_length = _impedance(impedance_per_length, what)
+            impedance_per_length = stated.impedance(impedance_per_length, what)
         if jacket is not None and not (isinstance(jacket, Jacket) and jacket.radius > radius):
             raise ModelError(
                 f"the jacket of {label} must be an hs.Jacket whose radius, measured from the "
@@ -203,7 +203,9 @@ class Antenna:
         `solid` is from `hs.solids`, or is a `Lens`. `hs.FreeSpace()` makes a void.
         """
         label = f"body {len(self._draft.bodies)}" if name is None else str(name)
-        self._draft.bodies.append(Body(_solid(solid, label), filling_of(material, label), label))
+        self._draft.bodies.append(
+            Body(stated.solid(solid, label), filling_of(material, label), label)
+        )
         return len(self._draft.bodies) - 1
 
     def add_port(
@@ -227,7 +229,7 @@ class Antenna:
         At an hs.Node it is on no metal, and drives the lines that meet there.
         """
         label = f"port {len(self._draft.ports)}"
-        return self._add_port(_gap(at, gap, wire, direction, label), voltage, current)
+        return self._add_port(stated.gap(at, gap, wire, direction, label), voltage, current)
 
     def add_line_port(
         self,
@@ -244,7 +246,7 @@ class Antenna:
         the strip between two of them, or in one alone. `shift` moves the reference plane inward.
         """
         label = f"port {len(self._draft.ports)}"
-        place = _gap(at, None, None, () if direction is None else direction, label)
+        place = stated.gap(at, None, None, () if direction is None else direction, label)
         if place.direction is None or abs(place.direction[2]) > 1e-9:
             raise ModelError(f"{label} is a line port, so its direction must be level: (x, y, 0)")
         end, shift = LineEnd(place.at, direction=place.direction), check.real(shift, "shift")
@@ -279,8 +281,8 @@ class Antenna:
         At an hs.Node it is across the lines that meet there.
         """
         label = f"load {len(self._draft.loads)}"
-        checked = _impedance(impedance, f"the impedance of {label}")
-        if isinstance(place := _gap(at, gap, wire, direction, label), Node):
+        checked = stated.impedance(impedance, f"the impedance of {label}")
+        if isinstance(place := stated.gap(at, gap, wire, direction, label), Node):
             self._draft.networks.append(Network((place, place), Shunt(checked)))
         else:
             self._draft.loads.append(Load(place, checked))
@@ -311,7 +313,7 @@ class Antenna:
                 check.non_negative(length, "a line's length"),
                 check.positive(velocity_factor, "a line's velocity factor"),
                 bool(crossed),
-                loss_db_per_m if callable(loss_db_per_m) else line_loss(loss_db_per_m),
+                loss_db_per_m if callable(loss_db_per_m) else stated.line_loss(loss_db_per_m),
             )
         )
 
@@ -322,7 +324,7 @@ class Antenna:
         """
         ends = self._end(first), self._end(second)
         self._draft.networks.append(
-            Network(ends, y if callable(y) else admittance_matrix(y).copy())
+            Network(ends, y if callable(y) else stated.admittance_matrix(y).copy())
         )
 
     def _end(self, end: int | Gap) -> int | Gap:
@@ -445,66 +447,3 @@ def add_patch(antenna: Antenna, corners: ArrayLike, name: str) -> None:
     _draft_of(antenna).sheets.append(
         replace(_sheets.polygon(corners, (), name), _role=_sheets.Role.PATCH)
     )
-
-
-def admittance_matrix(y: ArrayLike) -> check.Complexes:
-    matrix = check.phasors(y, "a network's admittances")
-    if matrix.shape != (2, 2):
-        raise ModelError(f"a network's y must be 2 × 2, not of shape {matrix.shape}")
-    return matrix
-
-
-def line_loss(value: Any, what: str = "a line's loss_db_per_m") -> float:
-    return check.non_negative(value, what)
-
-
-def _polyline(points: Any, label: str) -> tuple[Point, ...]:
-    what = f"each point of {label}"
-    if isinstance(points, np.ndarray) and points.ndim == 2:
-        vertices = tuple(map(tuple, check.points(points, f"the points of {label}").tolist()))
-    else:
-        if type(points) not in (list, tuple):
-            check.require_bare(points, f"the points of {label}")
-        try:
-            vertices = tuple([check.point(point, what) for point in points])
-        except TypeError:
-            raise ModelError(f"{label} needs a list of points (x, y, z), not {points!r}") from None
-    if len(vertices) < 2:
-        raise ModelError(f"{label} needs at least two points")
-    for n in range(1, len(vertices)):
-        if vertices[n] == vertices[n - 1]:
-            raise ModelError(
-                f"{label} has zero length between points {n - 1} and {n}, both at "
-                f"{check.show(vertices[n])}; remove or move one"
-            )
-    return vertices
-
-
-def _gap(at: Any, width: float | None, wire: int | None, direction: Any, label: str) -> Gap:
-    if isinstance(at, Node):
-        return replace(at, width=width, wire=wire, direction=direction)
-    if width is not None:
-        check.non_negative(width, f"the gap of {label}")
-    if direction is not None:
-        # A sheet drawn with points (x, y) takes its ports in the same way.
-        at, direction = (
-            (*value, 0.0) if isinstance(value, Collection) and len(value) == 2 else value
-            for value in (at, direction)
-        )
-    at = check.point(at, f"the position of {label}")
-    return Gap(at, width=width, wire=wire, direction=direction)
-
-
-def _impedance(value: Impedance, what: str) -> Impedance:
-    return value if callable(value) else check.phasor(value, what)
-
-
-def _solid(given: object, name: str) -> Solid:
-    if isinstance(given, Solid):
-        return given
-    if not isinstance(given, Lens):
-        raise ModelError(f"{name} must be a shape from hs.solids, or an hs.Lens, not {given!r}")
-    if given.coatings:
-        raise ModelError(f"{name} is a lens with coatings, which only rays can cross; remove them")
-    shape = Round(given.radius, given.extension, (False, True))
-    return Solid(shape, shift=-np.array([*given.offset, 0.0]))

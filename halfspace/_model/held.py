@@ -9,11 +9,11 @@ import numpy as np
 
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
-from .antenna import admittance_matrix, line_loss
 from .dispersion import Debye, Measured, Messier
 from .materials import Material, following, law_of, varies
 from .media import Filling, Layers, Medium, strata
 from .parts import Network, Parts, SmoothImpedance
+from .stated import admittance_matrix, line_loss
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from numpy.typing import ArrayLike
 
 from ..._model import media as _media
-from ..._model.antenna import Antenna, admittance_matrix, parts_of
+from ..._model.antenna import Antenna, parts_of
 from ..._model.materials import fixed_at
 from ..._model.media import FreeSpace, HalfSpace, Medium, PerfectGround
 from ..._model.parts import Impedance, Line, ParallelRLC, SeriesRLC, Wire
+from ..._model.stated import admittance_matrix
 from ..._solving.solve import solve
 from ..._support import arguments as check
 from ..._support.constants import EPS0, MU0
