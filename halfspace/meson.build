@@ -1,5 +1,5 @@
 kernels = {
-  'simd': ['gauss'],
+  'simd': ['gauss', 'vectors'],
   'mesh': ['proximity', 'search'],
   'green': ['bessel', 'cells', 'path', 'poles', 'sommerfeld', 'spectrum', 'table'],
   'fill': [
@@ -17,17 +17,56 @@ foreach stage, names : kernels
   endforeach
 endforeach
 
-build_only = [
-  'meson.build', '_kernels/simd/simd.h', '_kernels/simd/lanes.pxd', '_kernels/fill/sinusoids.pxd',
-]
+build_only = ['meson.build', '_kernels/fill/sinusoids.pxd']
+foreach name : ['choose.c', 'lanes.pxd', 'processor.h', 'simd.h']
+  build_only += '_kernels/simd' / name
+endforeach
+
+# Cython's own memoryviews would otherwise be compiled into every module.
+py.extension_module(
+  '_cython',
+  custom_target(output: '_cython.c', command: [cython, '--generate-shared', '@OUTPUT@']),
+  subdir: 'halfspace/_kernels',
+  install: true,
+)
+directives += ['--shared', 'halfspace._kernels._cython', '-I', meson.project_source_root()]
+
+libraries = [py.dependency(), cc.find_library('m', required: false)]
 foreach name, folder : modules
   stem = folder == '.' ? name : folder / name
+  source = custom_target(
+    input: stem + '.pyx',
+    output: name + '.c',
+    depfile: name + '.c.dep',
+    command: [cython, directives, '--depfile', '@INPUT@', '-o', '@OUTPUT@'],
+  )
+  copies = []
+  chooser_flags = []
+  if instruction_sets != {} and import('fs').read(stem + '.pyx').contains('dispatched')
+    # These two are the only symbols in Cython's output that are not static.
+    is_main = '__pyx_module_is_main_halfspace__' + stem.replace('/', '__')
+    foreach set, features : instruction_sets
+      names = [f'-DPyInit_@name@=hs_init_@set@', f'-D@is_main@=hs_is_main_@set@']
+      copies += static_library(
+        f'@name@_@set@',
+        source,
+        c_args: features + names + '-DHS_CHOSEN',
+        include_directories: simd,
+        dependencies: libraries,
+        gnu_symbol_visibility: 'hidden',
+      )
+      chooser_flags += '-DHS_WITH_' + set
+    endforeach
+    chooser_flags += '-DHS_INIT=PyInit_' + name
+    source = '_kernels/simd/choose.c'
+  endif
   py.extension_module(
     name,
-    stem + '.pyx',
-    cython_args: ['-I', meson.project_source_root()],
-    include_directories: '_kernels/simd',
-    dependencies: cc.find_library('m', required: false),
+    source,
+    c_args: chooser_flags,
+    link_with: copies,
+    include_directories: simd,
+    dependencies: libraries,
     subdir: folder == '.' ? 'halfspace' : 'halfspace' / folder,
     install: true,
   )

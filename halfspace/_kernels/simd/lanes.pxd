@@ -2,7 +2,7 @@
 
 cdef extern from "simd.h" nogil:
     ctypedef double lanes "hs_lanes"
-    # The return type of a function that is compiled once for each instruction set.
+    # The return type of a hot function. Its module is compiled once for each instruction set.
     ctypedef void dispatched "HS_DISPATCH void"
 
     lanes splat "hs_splat"(double x)

@@ -1,4 +1,4 @@
-/* The few things that Cython cannot say: a vector type, CPU dispatch and atomics. */
+/* The few things that Cython cannot say: a vector type and atomics. */
 #ifndef HALFSPACE_SIMD_H
 #define HALFSPACE_SIMD_H
 
@@ -8,17 +8,17 @@
 
 #define HS_INLINE static inline __attribute__((always_inline))
 
-/* Each instruction set passes a vector differently, so a clone must inline all that it calls. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__NO_INLINE__) \
-    && !defined(HS_NO_DISPATCH)
-#if __GNUC__ >= 12
-#define HS_TARGETS "default", "arch=x86-64-v3", "arch=x86-64-v4"
-#else
-#define HS_TARGETS "default", "avx2", "avx512f"
-#endif
-#define HS_DISPATCH __attribute__((flatten, target_clones(HS_TARGETS)))
-#else
+/* A vector goes through memory at a real call, so a hot function inlines all that it calls. */
 #define HS_DISPATCH __attribute__((flatten))
+
+#if !defined(HS_CHOSEN)
+#define HS_INSTRUCTIONS "fixed"
+#elif defined(__AVX512F__)
+#define HS_INSTRUCTIONS "avx512"
+#elif defined(__AVX2__)
+#define HS_INSTRUCTIONS "avx2"
+#else
+#define HS_INSTRUCTIONS "sse2"
 #endif
 
 typedef double hs_lanes __attribute__((vector_size(64), aligned(64), may_alias));
