@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import subprocess
 import sys
 from pathlib import Path
 
@@ -18,7 +19,7 @@ REFERENCE = ROOT / "validation" / "reference"
 
 
 def reference(name):
-    return json.loads((REFERENCE / name).read_text())
+    return json.loads((REFERENCE / name).read_text("utf-8"))
 
 
 def medium_of(eps):
@@ -90,3 +91,24 @@ def tube(foot, height, radius, sides):
     for p, q in zip(rim, np.roll(rim, -1, axis=0), strict=True):
         antenna.add_sheet([p, q, np.add(q, (0, 0, height)), np.add(p, (0, 0, height))])
     return antenna
+
+
+def interrupted(code):
+    """The status and output of a program that gets Ctrl-C a moment after `soon.start()`."""
+    start = """
+import os, signal, sys, threading, time
+signal.signal(signal.SIGINT, signal.default_int_handler)
+if os.name == "nt":
+    import ctypes
+    ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+keys = (0, signal.CTRL_C_EVENT) if os.name == "nt" else (os.getpid(), signal.SIGINT)
+soon = threading.Timer(0.3, os.kill, keys)
+"""
+    # On Windows it goes to the whole console, so the program gets one of its own.
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", start + code],
+        capture_output=True,
+        timeout=120,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+    return done.returncode, done.stdout + done.stderr

@@ -1,5 +1,6 @@
 import re
 import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ def run(name):
 
 
 def test_every_example_has_a_test():
-    tested = re.findall(r'run\("(\w+\.py)"\)', (ROOT / "tests" / "test_examples.py").read_text())
+    tested = re.findall(r'run\("(\w+\.py)"\)', Path(__file__).read_text("utf-8"))
     # The slow ones are run there.
     tested += re.findall(r'"(\w+\.py)"', (ROOT / "validation" / "bodies.py").read_text("utf-8"))
     assert sorted(tested) == sorted(path.name for path in (ROOT / "examples").glob("*.py"))

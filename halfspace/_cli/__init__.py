@@ -1,6 +1,7 @@
 """The `halfspace` command."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -8,6 +9,7 @@ import warnings
 from collections.abc import Sequence
 
 from .. import __version__
+from .._support.console import SPELL
 from .._support.errors import ModelWarning
 from . import lens, run, shape
 from .interrupt import INTERRUPTED, prompt_exit
@@ -21,8 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            stream.reconfigure(errors=SPELL)
     try:
         with prompt_exit(), warnings.catch_warnings():
             _show_warnings_plainly()
@@ -31,10 +33,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             return status
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        _discard_output()
-        return _BROKEN_PIPE
     except (ValueError, OSError, MemoryError, ImportError) as error:
+        if _is_closed_pipe(error):
+            _discard_output()
+            return _BROKEN_PIPE
         _say("error", _message(error))
         try:
             sys.stdout.flush()
@@ -80,6 +82,12 @@ def _show_warnings_plainly() -> None:
 
     warnings.simplefilter("always", ModelWarning)
     warnings.showwarning = show
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows reports one as a bare "invalid argument", which names no file."""
+    bare = str(OSError(errno.EINVAL, os.strerror(errno.EINVAL)))
+    return isinstance(error, BrokenPipeError) or (os.name == "nt" and str(error) == bare)
 
 
 def _message(error: Exception) -> str:

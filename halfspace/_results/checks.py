@@ -12,6 +12,7 @@ from .._fields.power import Flow
 from .._mesh.wires import validity
 from .._model.stack import Stack
 from .._support.arguments import show
+from .._support.console import printable
 from .._support.constants import ETA0
 from .._support.errors import ModelError
 from . import port_lines, strips
@@ -45,13 +46,14 @@ class Report:
     def __bool__(self) -> bool:
         return self.ok
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         rows = [("ok" if passed else "FAIL", name, found) for name, passed, found in self.checks]
         rows += [("--", name, f"left out: {why}") for name, why in self.left_out]
         width = max(len(name) for _, name, _ in rows)
         return "\n".join(f"{mark:4}  {name:{width}}  {found}" for mark, name, found in rows)
 
-    __repr__ = __str__
+    def __str__(self) -> str:
+        return printable(repr(self))
 
 
 def report(solved: Solved, warnings: tuple[str, ...]) -> Report:

@@ -5,6 +5,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 from typing import Any, TypeVar
 
 from .._support.errors import ModelError, warn
+from .._support.threads import result_of
 
 _Result = TypeVar("_Result")
 
@@ -35,7 +36,7 @@ class Workers:
             for n, item in enumerate(items):
                 if n < len(futures):
                     try:
-                        yield futures[n].result()
+                        yield result_of(futures[n])
                         continue
                     except BrokenExecutor as error:
                         self._abandon(error)

@@ -13,6 +13,12 @@ _MENDS = {
     errno.EISDIR: "it is a folder; give a file's name",
     errno.EACCES: "there is no permission to write there; choose another name or folder",
 }
+if os.name == "nt":
+    _MENDS[errno.EACCES] = (
+        "there is no permission to write there, or another program has it open; close it, or "
+        "choose another name or folder"
+    )
+    _MENDS[errno.EINVAL] = 'the name is too long, or holds one of < > : " | ? *; choose another'
 
 
 def write_whole(path: str | os.PathLike[str], data: str | bytes) -> None:
@@ -43,7 +49,8 @@ def require_writable(path: str | os.PathLike[str]) -> None:
     name = os.fsdecode(path)
     if not name:
         raise ValueError("the file's name is empty; give one")
-    if _descriptor(name) is not None:
+    # A device such as NUL is in no folder.
+    if _descriptor(name) is not None or (os.name == "nt" and _is_special(name)):
         return
     target = os.path.realpath(name)
     if os.path.isdir(target) or not os.path.basename(name):
@@ -65,7 +72,7 @@ def _descriptor(name: str) -> int | None:
 
 
 def _is_special(name: str) -> bool:
-    return os.path.exists(name) and not os.path.isfile(name)
+    return os.path.exists(name) and not (os.path.isfile(name) or os.path.isdir(name))
 
 
 def _replace(target: str, content: bytes) -> None:

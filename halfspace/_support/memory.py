@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from . import windows
 from .arguments import Complexes
 from .errors import ModelError
 
@@ -16,6 +18,7 @@ _HUGE_PAGE = 2**21
 _LEAST_BYTES_PER_ELEMENT = 20_000
 # The rest is for the interpreter, the tables and the system.
 _USABLE_SHARE = 0.85
+_UNKNOWN = 2.0**40
 
 
 def available() -> float:
@@ -25,10 +28,12 @@ def available() -> float:
 
 @cache
 def _installed() -> float:
+    if sys.platform == "win32":
+        return float(min(windows.memory_limits(), default=_UNKNOWN))
     try:
         limit = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    except (AttributeError, ValueError, OSError):
-        limit = 2.0**40
+    except (ValueError, OSError):
+        limit = _UNKNOWN
     for path in _cgroup_files():
         with suppress(OSError, ValueError):
             limit = min(limit, float(path.read_text()))

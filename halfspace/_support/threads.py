@@ -4,7 +4,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -44,10 +44,17 @@ def run(
         pool = ThreadPoolExecutor(min(threads, len(ranges)))
         try:
             for future in [pool.submit(task, first, last) for first, last in ranges]:
-                future.result()
+                result_of(future)
                 advance(1)
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def result_of(future: Future[Any]) -> Any:
+    """On Windows, Ctrl-C is not seen until a wait ends, so each is kept short."""
+    while os.name == "nt" and isinstance(future, Future) and not future.done():
+        wait([future], 0.2)
+    return future.result()
 
 
 def ranges(size: int, step: int) -> list[tuple[int, int]]:

@@ -3,21 +3,19 @@
 import argparse
 import os
 import re
-import signal
 import subprocess
 import sys
 import warnings
 
 import pytest
 import skrf
-from models import reference
+from models import interrupted, reference
 
 import halfspace as hs
 from halfspace._cli import main, shape
 from halfspace._cli.units import Length, parse_frequency, parse_length
 
 PYTHON = [sys.executable, "-P"]
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and pipes")
 
 
 @pytest.fixture
@@ -225,7 +223,6 @@ def test_help_imports_no_extras(name):
     assert not re.search(r"\b(matplotlib|plotly|shapely)\b", done.stderr)
 
 
-@posix
 def test_a_closed_pipe_is_quiet():
     reader, writer = os.pipe()
     os.close(reader)
@@ -235,28 +232,17 @@ def test_a_closed_pipe_is_quiet():
     assert (done.returncode, done.stderr) == (141, b"")
 
 
-@posix
 @pytest.mark.parametrize(
     "work", ["time.sleep(600)", "hashlib.pbkdf2_hmac('sha512', b'', b'', 2**31 - 1)"]
 )
 def test_ctrl_c_ends_python_and_compiled_work_alike(work):
-    code = (
-        "import hashlib, signal, sys, threading, time\n"
-        "from halfspace._cli import main, shape\n"
-        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "announce = threading.Timer(0.1, print, ['working'], {'flush': True})\n"
-        f"shape.execute = lambda _: (announce.start(), {work})\n"
-        "sys.exit(main(['dipole']))"
-    )
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*PYTHON, "-c", code], **pipes) as process:
-        try:
-            assert process.stdout.readline() == b"working\n"
-            process.send_signal(signal.SIGINT)
-            assert process.communicate(timeout=60) == (b"", b"")
-        finally:
-            process.kill()
-    assert process.returncode == 130
+    code = f"""
+import hashlib
+from halfspace._cli import main, shape
+shape.execute = lambda _: (soon.start(), {work})
+sys.exit(main(['dipole']))
+"""
+    assert interrupted(code) == (130, b"")
 
 
 @pytest.mark.skipif(os.name != "posix", reason="closes a stream as a shell does")

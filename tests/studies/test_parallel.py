@@ -15,7 +15,7 @@ from halfspace._equations.form import Form
 
 GLASS = hs.HalfSpace(4)
 FREQUENCIES = np.linspace(0.8, 1.2, 40) * F0
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and SIGKILL")
+KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 
 
@@ -23,8 +23,8 @@ def impedance(threads):
     return hs.solve(spiral(), GLASS, F0, threads=threads).impedance
 
 
-def forked_pool():
-    return ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("fork"))
+def process_pool(method="fork" if sys.platform == "linux" else "spawn"):
+    return ProcessPoolExecutor(2, mp_context=multiprocessing.get_context(method))
 
 
 def test_models_and_results_pickle_without_their_matrices():
@@ -62,26 +62,24 @@ def test_threads_are_inside_their_solves_at_the_same_time(monkeypatch):
     assert first.impedance == second.impedance
 
 
-@posix
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_solving_after_a_fork():
     before = impedance(2)
-    with forked_pool() as pool:
+    with process_pool("fork") as pool:
         assert pool.submit(impedance, 2).result(timeout=60) == pytest.approx(before, rel=1e-12)
 
 
-@posix
 @pytest.mark.parametrize("rtol", [0, 1e-3])
 def test_a_process_pool_gives_the_same_sweep(rtol):
-    with forked_pool() as pool:
+    with process_pool() as pool:
         pooled = hs.sweep(dipole(), GLASS, FREQUENCIES, rtol=rtol, executor=pool)
     exact = hs.sweep(dipole(), GLASS, FREQUENCIES, rtol=0, mesh=pooled.mesh)
     np.testing.assert_allclose(pooled.z, exact.z, rtol=rtol)
 
 
-@posix
 def test_a_study_on_a_process_pool_keeps_order_warnings_and_errors():
     antennas = [dipole(0.3), dipole(0.3, 5e-4), dipole(0.2)]
-    with forked_pool() as pool:
+    with process_pool("spawn") as pool:
         with pytest.warns(hs.ModelWarning, match=r"antenna 1: .*embedded"):
             solutions = hs.solve_many(antennas, GLASS, F0, executor=pool)
         with pytest.raises(hs.ModelError, match=r"antenna 1: .*no wires"):
@@ -89,14 +87,13 @@ def test_a_study_on_a_process_pool_keeps_order_warnings_and_errors():
     assert solutions[2].impedance == hs.solve(antennas[2], GLASS, F0).impedance
 
 
-@posix
 def test_a_broken_pool_loses_nothing():
-    with forked_pool() as pool:
+    with process_pool() as pool:
         worker = pool.submit(os.getpid).result()
 
         def kill(done, total):
             if done == 2:
-                os.kill(worker, signal.SIGKILL)
+                os.kill(worker, KILL)
 
         with pytest.warns(hs.ModelWarning, match="executor broke"):
             sweep = hs.sweep(
@@ -105,7 +102,6 @@ def test_a_broken_pool_loses_nothing():
     np.testing.assert_allclose(sweep.impedance[-1], sweep.solution(-1).impedance, rtol=1e-12)
 
 
-@posix
 def test_a_dask_cluster_survives_a_killed_worker(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.chdir(tmp_path)
@@ -118,7 +114,7 @@ def test_a_dask_cluster_survives_a_killed_worker(tmp_path, monkeypatch):
 
         def kill(done, total):
             if done == 2:
-                os.kill(workers[0], signal.SIGKILL)
+                os.kill(workers[0], KILL)
 
         executor = client.get_executor()
         sweep = hs.sweep(

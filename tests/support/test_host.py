@@ -120,6 +120,7 @@ def mock_files(monkeypatch):
     memory._installed.cache_clear()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no control groups")
 @pytest.mark.parametrize("job", JOBS)
 def test_a_jobs_memory_limit_is_seen(job, mock_files):
     mock_files.update(JOBS[job])
