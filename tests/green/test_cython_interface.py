@@ -17,11 +17,9 @@ from halfspace import green
 EPS = 13 - 6.4j
 
 
-@pytest.fixture(scope="module")
-def example(tmp_path_factory):
+def built(folder):
     pytest.importorskip("Cython")
     pytest.importorskip("setuptools")
-    folder = tmp_path_factory.mktemp("build") / "extension"
     shutil.copytree(ROOT / "examples" / "cython_extension", folder)
     build = [
         sys.executable,
@@ -35,6 +33,13 @@ def example(tmp_path_factory):
     done = subprocess.run(build, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     (library,) = (path for path in folder.iterdir() if path.suffix in (".so", ".pyd"))
+    return library
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    # `.ci/wheels` builds it beforehand for the platforms that it emulates.
+    library = os.environ.get("BUILT_EXAMPLE") or built(tmp_path_factory.mktemp("build") / "example")
     spec = importlib.util.spec_from_file_location("surface_coupling", library)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
