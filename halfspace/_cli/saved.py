@@ -48,9 +48,10 @@ def execute(args: argparse.Namespace, files: dict[str, Path]) -> int:
     if args.json:
         runs = [
             {
-                "frequency": hertz,
-                "impedance": [_plain(own.real), _plain(own.imag)],
-                "swr": _plain(ratio),
+                "frequency_hz": hertz,
+                "sources": [
+                    {"impedance": [_plain(own.real), _plain(own.imag)], "swr": _plain(ratio)}
+                ],
             }
             for hertz, own, ratio in rows
         ]

@@ -14,7 +14,8 @@ from .._mesh.feet import feet_of
 from .._mesh.operations import Operation, Turn, turn_of
 from .._mesh.symmetry import SYMMETRY_FROM
 from .._model import media
-from .._model.media import Medium
+from .._model.held import calls_own, held, held_medium
+from .._model.media import Medium, stack_of
 from .._model.sources import Drive, Sources
 from .._model.stack import Stack
 from .._support import threads
@@ -45,8 +46,12 @@ class Problem:
 
     def __init__(self, model: Model, frequency: float) -> None:
         self.model, self.frequency = model, frequency
-        self.parts, self.mesh = parts, mesh = model.parts, model.elements
-        stack = model.stack(frequency)
+        parts, self.medium = model.parts, model.held or model.medium
+        if model.held is None:
+            parts = held(parts, np.array([frequency])) if calls_own(parts) else parts
+            self.medium = held_medium(model.medium, np.array([frequency]))
+        self.parts, self.mesh = parts, mesh = parts, model.elements
+        stack = stack_of(self.medium, frequency)
         self.fillings = [body.material.permittivity(frequency) for body in parts.bodies]
         self.stack, self.regions = mesh.geometry.stack_at(stack), self._regions_in(stack)
         films = [sheet.impedance(frequency) for sheet in parts.sheets]
@@ -55,8 +60,6 @@ class Problem:
         self.known_waves: line_ports.LineWaves | None = None
         if mesh.feeds:
             self.basis.feeding = self.feeding
-        if model.held is None:
-            _ = self.loading, self._networks
         # A small antenna's resistance is the part of its kernel that grows as (kR)³. It is kept to
         # four digits, as far as double precision allows.
         needed = max(1e-4 * (self.stack.k0 * self.basis.smallest) ** 3, 1e-12)

@@ -11,7 +11,7 @@ from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
 from .dispersion import Debye, Measured, Messier
 from .materials import Material, following, law_of, varies
-from .media import Filling, Layers, Medium, strata
+from .media import Filling, HalfSpace, Layers, Medium, strata
 from .parts import Network, Parts, SmoothImpedance
 from .stated import admittance_matrix, line_loss
 
@@ -36,10 +36,14 @@ class Tabulated:
         with suppress(Exception):
             if self.source and all(
                 np.array_equal(self.source(float(self.frequencies[n])), self.values[n])
-                for n in (after - 1, after)
+                for n in (max(after - 1, 0), min(after, len(self.values) - 1))
             ):
                 return self.source(frequency)
-        near = slice(first := max(min(after - 2, len(self.values) - 4), 0), first + 4)
+        return self.through_nearest(frequency, 4)
+
+    def through_nearest(self, frequency: float, count: int) -> Any:
+        first = int(self.frequencies.searchsorted(frequency)) - count // 2
+        near = slice(first := max(min(first, len(self.values) - count), 0), first + count)
         known = self.frequencies[near]
         shares = [np.prod([(frequency - b) / (a - b) for b in known if b != a]) for a in known]
         return np.tensordot(shares, self.values[near], 1)[()]
@@ -47,6 +51,19 @@ class Tabulated:
 
 def tabulated(function: Callable[[float], Any], frequencies: Floats) -> Tabulated:
     return Tabulated(frequencies, np.array([function(f) for f in frequencies.tolist()]), function)
+
+
+def calls_own(parts: Parts) -> bool:
+    """Whether `held` would change anything."""
+    values = (
+        *(wire.impedance_per_length for wire in parts.wires),
+        *(sheet.sheet_impedance for sheet in (*parts.sheets, parts.plane) if sheet),
+        *(load.impedance for load in parts.loads),
+        *(each.y if isinstance(each, Network) else each.loss_db_per_m for each in parts.networks),
+    )
+    return any(not isinstance(each, SmoothImpedance) for each in filter(callable, values)) or any(
+        is_own(body.material) for body in parts.bodies
+    )
 
 
 def held(parts: Parts, frequencies: Floats) -> Parts:
@@ -97,9 +114,8 @@ def held_medium(medium: Medium, frequencies: Floats) -> Medium:
     """Likewise for its materials."""
     if not any(is_own(material) for _, material in strata(medium)):
         return medium
-
     (_, above), *layers = ((top, _held(material, frequencies)) for top, material in strata(medium))
-    return Layers(layers, above)
+    return HalfSpace(layers[0][1]) if isinstance(medium, HalfSpace) else Layers(layers, above)
 
 
 def _held(material: Any, frequencies: Floats) -> Any:

@@ -67,7 +67,7 @@ class Solution(Radiating[Solved]):
     @property
     def antenna(self) -> Antenna:
         """A copy of what was solved. After `driven`, its ports state the voltages across them."""
-        parts = self._stage.problem.parts
+        parts = self._stage.problem.model.parts
         if self._stage.problem.model.drive is not None:
             each = zip(parts.ports, self._stage.port_voltages.tolist(), strict=True)
             ports = tuple(replace(port, voltage=volts, current=None) for port, volts in each)

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from .._equations.deck_loads import Element, InSeries
 from .._model.held import Tabulated
 from .._model.parts import ParallelRLC, SeriesRLC, Shunt
 from .._support import arguments as check
 from .._support.arguments import Floats
-from .._support.errors import ModelError
+from .._support.errors import ModelError, warn
 from .archive import shaped
 
 _CIRCUITS = {"series_rlc": SeriesRLC, "parallel_rlc": ParallelRLC}
+_DOUBTFUL = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,15 @@ class KeptValues(Tabulated):
                 f"a function of frequency was saved only from {low:g} to {high:g} Hz, so it has no "
                 f"value at {frequency:g} Hz; build the model again with the function itself"
             )
-        return super().__call__(frequency)
+        value = super().__call__(frequency)
+        if frequency not in self.frequencies:
+            rougher = self.through_nearest(frequency, min(3, len(self.values) - 1))
+            if np.abs(value - rougher).max() > _DOUBTFUL * np.abs(value).max():
+                warn(
+                    "a function of frequency was saved only at the result's own frequencies, and "
+                    "changes too quickly to be known between them; sweep again in smaller steps"
+                )
+        return value
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,9 @@ class Tabulator:
         for kind, circuit in _CIRCUITS.items():
             if type(value) is circuit:
                 return {"kind": kind, **asdict(value)}
+        if isinstance(value, InSeries):
+            cards = [[each.kind, *each.values] for each in value.elements]
+            return {"kind": "deck", "cards": cards, "length": value.length, "radius": value.radius}
         if isinstance(value, Shunt):
             return {"kind": "shunt", "impedance": self.of(value.impedance, what)}
         if self.frequencies is None:
@@ -71,6 +84,13 @@ def rising_from(given: Any) -> Floats:
     return frequencies
 
 
+def _element_from(card: Any) -> Element:
+    kind, first, second, third = check.reals(card, "an LD card").tolist()
+    if kind not in range(7) or (kind == 5 and (first <= 0 or second < 0)):
+        raise ModelError("it has an LD card that is not valid")
+    return Element(int(kind), (first, second, third))
+
+
 def value_from(given: Any, *shape: int, is_real: bool = False) -> Any:
     if given is None or isinstance(given, np.ndarray):
         return given
@@ -81,6 +101,10 @@ def value_from(given: Any, *shape: int, is_real: bool = False) -> Any:
         return complex(cmath.inf)
     if given["kind"] == "shunt":
         return Shunt(value_from(given["impedance"]))
+    if given["kind"] == "deck":
+        elements = tuple(map(_element_from, given["cards"] or [None]))
+        size = check.non_negative if all(each.lumped for each in elements) else check.positive
+        return InSeries(elements, *(size(given[x], f"a load's {x}") for x in ("length", "radius")))
     if given["kind"] == "table":
         frequencies = rising_from(given["frequencies"])
         values = shaped(given["values"], complex, len(frequencies), *shape)

@@ -47,7 +47,8 @@ def of_solution(solution: Solution) -> dict[str, Any]:
     require_source(model.parts)
     response, (number, rounding) = solved.factors.response, solved.factors.conditioning
     squares = np.abs(solved.result.coefficients / problem.mesh.units) ** 2 + 1e-300
-    return _of_model(model, model.parts, np.array([solution.frequency]), solution) | {
+    as_solved = replace(model, parts=problem.parts, held=problem.medium)
+    return _of_model(as_solved, model.parts, np.array([solution.frequency]), solution) | {
         "admittances": response.admittances[None],
         "lines": np.array([problem.waves]) if problem.mesh.feeds else None,
         "currents": Amperes(problem.mesh).of(response.per_volt),

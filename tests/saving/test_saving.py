@@ -125,7 +125,7 @@ def test_the_command_shows_a_saved_result(name, tmp_path, capsys):
     assert "# Hz S RI R 50" in touchstone.read_text("utf-8")
     assert "<html" in page.read_text("utf-8")
     assert not main(["run", str(KEPT / name), "--json"])
-    first = json.loads(capsys.readouterr().out)["runs"][0]
+    first = json.loads(capsys.readouterr().out)["runs"][0]["sources"][0]
     assert complex(*first["impedance"]) == np.ravel(result.impedances)[0]
     assert main(["run", str(KEPT / name), "--refine", "2"])
     assert main(["run", str(KEPT / "lens.hs")])
@@ -147,3 +147,30 @@ def test_another_program_can_read_the_currents_as_the_manual_says(tmp_path):
     assert density == pytest.approx(solution.surface_current().current, abs=1e-9)
     assert on_wire[::2] == pytest.approx(solution.current(0, kept["mesh"]["nodes"][:-1]).current)
     archive.close()
+
+
+def test_a_solution_keeps_what_its_functions_gave_when_it_was_solved(again):
+    values, antenna = {"ohms": 10, "eps": 2}, dipole(0.4)
+    antenna.add_load((0.1, 0, 0), lambda f: values["ohms"])
+    solution = hs.solve(antenna, hs.HalfSpace(lambda f: values["eps"]), F0)
+    values.update(ohms=900, eps=12)
+    loaded = again(solution)
+    assert loaded.power.loss == pytest.approx(solution.power.loss)
+    assert loaded.far_field(180).gain == pytest.approx(solution.far_field(180).gain)
+    assert loaded.medium.material.permittivity(F0) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("card", ["1 1 3 3 5e3 8e-8 3e-12", "2 1 0 0 50 1e-7 0", "4 1 3 3 5 -9"])
+def test_a_decks_loads_are_kept_as_they_are(card, again):
+    lines = "GW 1 9 -.24 0 0 .24 0 0 .001", "GE 0", f"LD {card}", "EX 0 1 5 0 1 0"
+    antenna = hs.nec.read(text="\n".join(lines)).antenna
+    first, second = (hs.solve(x, hs.FreeSpace(), 311e6) for x in (antenna, again(antenna)))
+    assert second.impedance == pytest.approx(first.impedance, rel=1e-12)
+
+
+def test_a_function_that_its_values_cannot_follow_warns_between_them(again):
+    antenna, trap = dipole(0.4), hs.ParallelRLC(resistance=5e3, inductance=5e-8, capacitance=5e-12)
+    antenna.add_load((0.1, 0, 0), lambda f: trap(f))
+    loaded = again(hs.sweep(antenna, hs.FreeSpace(), np.linspace(2e8, 5e8, 5)))
+    with pytest.warns(hs.ModelWarning, match="changes too quickly"):
+        hs.solve(loaded.antenna, loaded.medium, 320e6, mesh=loaded.mesh)

@@ -6,6 +6,7 @@ from itertools import groupby, repeat
 
 import numpy as np
 
+from ..._equations.deck_loads import Element, InSeries
 from ..._fields.currents import Distribution
 from ..._model.antenna import Antenna, add_from_deck
 from ..._model.parts import DeckRules, Gap, Jacket
@@ -19,7 +20,7 @@ from . import ground as _ground
 from . import loads as _loads
 from . import patches as _patches
 from .jobs import Feed, Link, Setup
-from .loads import Element, InSeries, Loading
+from .loads import Loading
 from .shapes import Piece
 from .structure import Site, Structure
 
