@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from threading import Lock
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from .space import Space
 
 # Pairs of elements in one task: a few milliseconds, so that threads balance and Ctrl-C is prompt.
 _PAIRS_PER_TASK = 50_000
+# Each task of the estimate also adds to all earlier targets, so it should not be too small.
+_FEWEST_BLOCKS = 4
 
 
 class Form:
@@ -88,22 +91,26 @@ class Form:
             groups[group.elements], own = number, group.elements[is_target[group.elements]]
             seats += [own, own[-1:].repeat(-len(own) % LANES)]
         seated = np.concatenate(seats)
-        out = np.empty((len(seated), *given.shape[1:]), complex)
+        out, places = np.zeros((len(seated), *given.shape[1:]), complex), np.full(len(given), -1)
+        places[seated[::-1]] = np.arange(len(seated))[::-1]
         terms = Terms(self._regions.k0, self.terms)
-        work = Potentials(triangles.reshape(-1, 9), segments, groups, seated, terms, given, out)
-        couples: dict[int, bytes] = {}
-        step = max(_PAIRS_PER_TASK // (LANES * len(given)), 1)
-        _threads.run(
-            lambda first, last: couples.update({first: work.blocks(first, last)}),
-            _threads.ranges(len(seated) // LANES, step),
-            self.threads,
-            label="estimating the mesh's error",
-        )
+        work = Potentials(triangles.reshape(-1, 9), segments, groups, seated, places, terms, given)
+        step = max(_PAIRS_PER_TASK // (LANES * len(given)), _FEWEST_BLOCKS)
+        waiting, couples, lock = dict[int, tuple[Complexes, bytes]](), list[bytes](), Lock()
+
+        def task(first: int, last: int) -> None:
+            waiting[first // step] = work.blocks(first, last)
+            # In order, so that the sum is the same on any number of threads.
+            with lock:
+                while len(couples) in waiting:
+                    added, close = waiting.pop(len(couples))
+                    out[: len(added)] += added
+                    couples.append(close)
+
+        tasks = _threads.ranges(len(seated) // LANES, step)
+        _threads.run(task, tasks, self.threads, label="estimating the mesh's error")
         raise_on_failure(table for terms in self.terms for term in terms for table in term.tables)
-        places = np.empty(len(given), np.intp)
-        places[seated] = np.arange(len(seated))
-        joined = b"".join(couples[first] for first in sorted(couples))
-        return out[places[targets]], np.frombuffer(joined, np.uint8)
+        return out[places[targets]], np.frombuffer(b"".join(couples), np.uint8)
 
     @property
     def scale(self) -> complex:

@@ -5,8 +5,9 @@ even or odd under each. Those parts do not couple, and each has a symmetric matr
 """
 
 import threading
-from functools import partial
-from typing import Any
+from collections.abc import Callable
+from functools import cache, partial
+from typing import cast
 
 import numpy as np
 
@@ -16,11 +17,12 @@ from ..._mesh.discretisation import Discretisation
 from ..._mesh.functions import Functions
 from ..._mesh.operations import Operation, is_foremost, products_of
 from ..._support.arguments import Complexes, Floats, Indices
+from ..._support.lazy import once_for_each
 from ..._support.libraries import Sparse, sparse, sparse_factors
 from .. import space
 from ..form import Form
 from ..storage import Entries
-from .dense import DenseFactors, packed, real_times
+from .dense import DenseFactors, packed
 
 
 def generators(basis: Basis, loads: Sparse | None) -> list[Operation]:
@@ -45,6 +47,88 @@ def _keeps(operation: Operation, loads: Sparse | None) -> bool:
     return bool((entries.data <= 1e-3 * slack * sizes[entries.row] * sizes[entries.col]).all())
 
 
+class _Split:
+    """All that does not depend on frequency. Each of `parts` has a row for each fragment."""
+
+    def __init__(self, mesh: Discretisation, generators: list[Operation]) -> None:
+        self.generators, self.products = generators, products_of(generators)
+        chosen, nodes = _representatives(mesh, self.products)
+        fragments, owners, self._labels = _fragments(mesh, chosen, self.products)
+        self._nodes, self.lanes = nodes[owners], mesh.lanes_of(fragments)
+        # Each function takes the place of its first fragment.
+        _, first, self._owners = np.unique(owners, return_index=True, return_inverse=True)
+        self._places = first[self._owners]
+        is_first = self._places == np.arange(len(owners))
+        arrays = np.ones(len(first)), chosen[owners[is_first]], np.append(0, is_first.cumsum())
+        picked = sparse.csr_array(arrays, shape=(len(owners), mesh.unknowns))
+        self.parts = parts = [picked, *(picked @ product.functions for product in self.products)]
+        for even, odd in _butterflies(len(parts)):
+            parts[even], parts[odd] = parts[even] + parts[odd], parts[even] - parts[odd]
+        self._mixed = np.flatnonzero(np.isin(self._owners, self._owners[self._labels > 0]))
+        self.live = cache(lambda n: _independent(parts[n], self._nodes))
+        self._gram = cache(self._gram_of)
+        self._parted: list[tuple[Floats, list[Floats | None]]] = []
+
+    def gather(self, block: Complexes, part: int) -> None:
+        """Add each fragment's row and column to its function's."""
+        if not len(mixed := self._mixed):
+            return
+        signs = np.array([(-1.0) ** (part & label).bit_count() for label in range(8)])
+        places, place = np.unique(self._places[mixed], return_inverse=True)
+        sums = sparse.csr_array((signs[self._labels[mixed]], (place, np.arange(len(mixed)))))
+        rows: np.ndarray = block[mixed, :-1] + block[:, mixed].T
+        rows[np.arange(len(mixed)), mixed] /= 2
+        rows = sums @ rows
+        rows[:, places] = (sums @ rows[:, mixed].T).T
+        block[places, :-1], block[:, places] = rows, rows.T
+
+    def amounts(self, currents: Floats) -> list[Floats | None]:
+        """Of each part's functions in those rows, if any. A sweep asks for the same ones often."""
+        for known, found in self._parted:
+            if np.array_equal(known, currents):
+                return found
+        # The functions at a junction are not orthogonal, so a current is parted by its images.
+        images = np.array([currents.T, *(p.functions.T @ currents.T for p in self.products)])
+        found, count = [], len(self.parts)
+        for n, part in enumerate(self.parts):
+            sums = part @ np.tensordot(
+                [(-1) ** (n & m).bit_count() for m in range(count)], images, 1
+            )
+            # What is left out here errs only by its square.
+            is_there = np.abs(sums).max() > 1e-6 * count * np.abs(currents).max()
+            found.append(self._gram(n)(sums * self.live(n)[:, None]).T if is_there else None)
+        self._parted = [(currents.copy(), found), *self._parted[:1]]
+        return found
+
+    def _gram_of(self, n: int) -> Callable[[Floats], Floats]:
+        """From a current's products with a part's functions to its amounts of them."""
+        live = self.parts[n].multiply(self.live(n)[:, None]).tocsr()
+        gram = sparse.csr_array(live @ live.T)
+        diagonal = gram.diagonal() + ~self.live(n)
+        if np.count_nonzero(gram.data) == self.live(n).sum():
+            return lambda sums: sums / diagonal[:, None]
+        gram = gram + sparse.csr_array(sparse.diags(1.0 * ~self.live(n)))
+        return cast(Callable[[Floats], Floats], sparse_factors(gram).solve)
+
+
+@once_for_each
+def _splits_of(mesh: Discretisation) -> list[_Split]:
+    return []
+
+
+def _split(mesh: Discretisation, generators: list[Operation]) -> _Split:
+    for each in _splits_of(mesh):
+        if list(map(id, each.generators)) == list(map(id, generators)):
+            return each
+    _splits_of(mesh)[:] = [found := _Split(mesh, generators)]
+    return found
+
+
+def _butterflies(count: int) -> list[tuple[int, int]]:
+    """The steps of a Hadamard transform, which gives the sums with every pattern of signs."""
+    return [(n, n + bit) for bit in (1, 2, 4) for n in range(count - bit) if not n & bit]
+
+
 class SymmetricFactors:
     """One element in each orbit is filled against the images of all such, and stands for the rest.
 
@@ -61,109 +145,58 @@ class SymmetricFactors:
         generators: list[Operation],
         keeps: bool,
     ) -> None:
-        self._keeps = keeps
-        self._threads, self._loads, mesh = form.threads, loads, basis.mesh
-        self._products = products = products_of(generators)
-        chosen, nodes = _representatives(mesh, products)
-        fragments, owners, self._labels = _fragments(mesh, chosen, products)
-        self._nodes = nodes[owners]
-        # Each function takes the place of its first fragment.
-        _, first, self._owners = np.unique(owners, return_index=True, return_inverse=True)
-        self._places = first[self._owners]
-        is_first = self._places == np.arange(len(owners))
-        arrays = np.ones(len(first)), chosen[owners[is_first]], np.append(0, is_first.cumsum())
-        picked = sparse.csr_array(arrays, shape=(len(owners), mesh.unknowns))
-        self._parts = [picked, *(picked @ product.functions for product in products)]
-        lanes = mesh.lanes_of(fragments)
-        tests = space.laid_out(basis, lanes)
+        self._keeps, self._threads, self._loads = keeps, form.threads, loads
+        self._split = split = _split(basis.mesh, generators)
+        tests = space.laid_out(basis, split.lanes)
         blocks = [form.symmetric(tests)]
-        blocks += [form.symmetric(tests, space.laid_out(basis, lanes, p.motion)) for p in products]
-        self.resistances = np.full(mesh.unknowns, np.median(np.abs(blocks[0].diagonal().real)))
-        # A Hadamard transform gives the sums with every pattern of signs.
-        for bit in (1 << n for n in range(len(generators))):
-            for n in (n for n in range(len(blocks)) if not n & bit):
-                packed.sum_and_difference(blocks[n], blocks[n + bit])
-                even, odd = self._parts[n], self._parts[n + bit]
-                self._parts[n], self._parts[n + bit] = even + odd, even - odd
+        blocks += [
+            form.symmetric(tests, space.laid_out(basis, split.lanes, product.motion))
+            for product in split.products
+        ]
+        typical = np.median(np.abs(blocks[0].diagonal().real))
+        self.resistances = np.full(basis.mesh.unknowns, typical)
+        for even, odd in _butterflies(len(blocks)):
+            packed.sum_and_difference(blocks[even], blocks[odd])
         self._blocks: list[Complexes | DenseFactors] = list(blocks)
-        self._live: dict[int, np.ndarray] = {}
-        self._grams: dict[int, Any] = {}
         self._lock = threading.Lock()
-
-    def _gather(self, block: Complexes, part: int) -> None:
-        """Add each fragment's row and column to its function's."""
-        mixed = np.flatnonzero(np.isin(self._owners, self._owners[self._labels > 0]))
-        if not len(mixed):
-            return
-        signs = np.array([(-1.0) ** (part & label).bit_count() for label in range(8)])
-        places, place = np.unique(self._places[mixed], return_inverse=True)
-        sums = sparse.csr_array((signs[self._labels[mixed]], (place, np.arange(len(mixed)))))
-        rows: np.ndarray = block[mixed, :-1] + block[:, mixed].T
-        rows[np.arange(len(mixed)), mixed] /= 2
-        rows = sums @ rows
-        rows[:, places] = (sums @ rows[:, mixed].T).T
-        block[places, :-1], block[:, places] = rows, rows.T
 
     @property
     def condition(self) -> float:
         return max(getattr(block, "condition", 1.0) for block in self._blocks)
 
-    def _factors(self, n: int) -> tuple[DenseFactors, np.ndarray]:
-        """A part's factors, made when it is first excited, and the functions that it has."""
-        part, block = self._parts[n], self._blocks[n]
+    def _factors(self, n: int) -> DenseFactors:
+        """A part's factors, made when it is first excited."""
+        part, block = self._split.parts[n], self._blocks[n]
         if not isinstance(block, DenseFactors):
-            self._gather(block, n)
+            self._split.gather(block, n)
             if self._loads is not None:
-                Entries.of(part @ self._loads @ part.T / len(self._parts)).add_to(block)
-            self._live[n] = live = _independent(part, self._nodes)
+                Entries.of(part @ self._loads @ part.T / len(self._blocks)).add_to(block)
             # What vanishes in this part keeps its place, and couples to nothing.
-            idle = np.flatnonzero(~live)
+            idle = np.flatnonzero(~self._split.live(n))
             block[idle], block[:, idle] = 0, 0
             block[idle, idle] = 1
             block = self._blocks[n] = DenseFactors(block, self._threads, self._keeps)
-        return block, self._live[n]
+        return block
 
     def solve(self, rows: Complexes) -> Complexes:
         solutions: Complexes = np.zeros(rows.shape, complex)
         sizes = np.abs(rows).max(axis=1, keepdims=True)
-        for n, part in enumerate(self._parts):
+        for n, part in enumerate(self._split.parts):
             sides = (part @ rows.T).T
             if (np.abs(sides) > 1e-12 * sizes).any():
                 with self._lock:
-                    factors, live = self._factors(n)
-                solutions += factors.solve(sides * live) @ part
-        return solutions * complex(1 / len(self._parts))
+                    factors = self._factors(n)
+                solutions += factors.solve(sides * self._split.live(n)) @ part
+        return solutions * complex(1 / len(self._blocks))
 
     def projected(self, tests: Floats, sources: Floats) -> Complexes:
-        """The functions at a junction are not orthogonal, so a current is parted by its images."""
-        count, moves = len(self._parts), [product.functions for product in self._products]
-        images = np.array([sources.T, *(move.T @ sources.T for move in moves)])
-        by_image = np.zeros(images.shape, complex)
-        for n, part in enumerate(self._parts):
-            signs = [(-1) ** (n & m).bit_count() for m in range(count)]
-            sums = part @ np.tensordot(signs, images, 1)
-            # What is left out here errs only by its square.
-            if np.abs(sums).max() > 1e-6 * count * np.abs(sources).max():
-                factors, live = self._factors(n)
-                product = factors.times(self._amounts(n, sums * live[:, None]).T).T * live[:, None]
-                tested = self._amounts(n, np.ascontiguousarray(product).view(float))
-                whole = np.ascontiguousarray(part.T @ tested).view(complex)
-                by_image += np.reshape(signs, (-1, 1, 1)) * whole
-        total = sum(
-            (move @ own for move, own in zip(moves, by_image[1:], strict=True)), by_image[0]
-        )
-        return real_times(tests, total / count)
-
-    def _amounts(self, n: int, sums: Floats) -> Floats:
-        """Of a part's functions, in the currents that have these products with them."""
-        if n not in self._grams:
-            live = self._parts[n].multiply(self._live[n][:, None]).tocsr()
-            idle = np.flatnonzero(~self._live[n])
-            gram = live @ live.T + sparse.csr_array(
-                (np.ones(len(idle)), (idle, idle)), 2 * (len(sums),)
-            )
-            self._grams[n] = sparse_factors(gram)
-        return np.asarray(self._grams[n].solve(sums))
+        total = np.zeros((len(tests), len(sources)), complex)
+        for n, (own, other) in enumerate(
+            zip(*map(self._split.amounts, (tests, sources)), strict=True)
+        ):
+            if own is not None and other is not None:
+                total += self._factors(n).projected(own, other)
+        return total / len(self._blocks)
 
 
 def _representatives(mesh: Discretisation, products: list[Operation]) -> tuple[Indices, Indices]:

@@ -22,7 +22,7 @@ from halfspace._kernels.fill.triangles cimport (
 from halfspace._kernels.simd cimport gauss
 from halfspace._kernels.simd.lanes cimport (
     LANES, allocate, clanes, csplat, dispatched, greatest, lane, lanes, plus_scaled,
-    plus_times, release, splat, vmax, vsqrt,
+    plus_times, release, splat, total, vmax, vsqrt,
 )
 
 # What a source's charge or current gives to a target's: K_q, K_h, K_z, and the two that mix them.
@@ -80,7 +80,7 @@ cdef inline void add_by_rule(const Term* term, const Tester* source, const Facet
     cdef Points at
     cdef Kernels kernels
     cdef clanes* values[KINDS]
-    cdef clanes total
+    cdef clanes summed
     cdef int a, b, i, m, n, kind, first
     values[CHARGE], values[HORIZONTAL] = kernels.charge, kernels.horizontal
     values[VERTICAL] = kernels.vertical
@@ -123,11 +123,11 @@ cdef inline void add_by_rule(const Term* term, const Tester* source, const Facet
                             out.kernel[kind][(m + 2) % 3][(a + 2) % 3], values[kind][3 * m + a],
                             share)
                         continue
-                    total = csplat(0)
+                    summed = csplat(0)
                     for n in range(points):
-                        total = plus_scaled(total, values[kind][m * points + n], weights[n][a])
+                        summed = plus_scaled(summed, values[kind][m * points + n], weights[n][a])
                     for b in range(source.functions):
-                        out.kernel[kind][b][a] = plus_scaled(out.kernel[kind][b][a], total, splat(
+                        out.kernel[kind][b][a] = plus_scaled(out.kernel[kind][b][a], summed, splat(
                             source.charge[first + m][b] if kind == CHARGE or kind == FROM_CHARGE
                             else source.current[first + m][b][0]))
 
@@ -192,20 +192,20 @@ cdef inline void eddies(const Triangle* t, double (*out)[3][3]) noexcept nogil:
 
 
 cdef bint keep(Couples* couples, int target, int source, const Triangle* own, const Triangle* other,
-               const Between* between, int i) noexcept nogil:
+               const Between* between, int i, bint both_ways) noexcept nogil:
     cdef double first[3][3][3]
     cdef double second[3][3][3]
     cdef double complex kernel[3][3]
     cdef double complex potential
     cdef Couple* couple
     cdef int a, b, j, k, n
-    if couples.count == couples.room:
+    if couples.count + 2 > couples.room:
         couple = <Couple*>realloc(couples.items, (2 * couples.room + 256) * sizeof(Couple))
         if couple == NULL:
             return False
         couples.items, couples.room = couple, 2 * couples.room + 256
     couple = couples.items + couples.count
-    couples.count += 1
+    couples.count += 1 + both_ways
     couple.target, couple.source = target, source
     eddies(own, first)
     eddies(other, second)
@@ -225,6 +225,12 @@ cdef bint keep(Couples* couples, int target, int source, const Triangle* own, co
             couple.kernel[0][a][b].real = lane(between.kernel[CHARGE][b][a].re, i)
             couple.kernel[0][a][b].imag = lane(between.kernel[CHARGE][b][a].im, i)
             couple.kernel[1][a][b] = <float complex>kernel[a][b]
+    if both_ways:
+        couple[1].target, couple[1].source = source, target
+        for n in range(2):
+            for a in range(3):
+                for b in range(3):
+                    couple[1].kernel[n][b][a] = couple.kernel[n][a][b]
     return True
 
 
@@ -305,14 +311,38 @@ cdef dispatched apply(const Between* between, const double complex* given, int c
                     to[3] = plus_times(to[3], between.kernel[FROM_CURRENT][b][a], value[2])
 
 
+cdef dispatched apply_back(const Between* between, const clanes* given, int cases, bint upright,
+                           double complex* sums) noexcept nogil:
+    """From the targets to the source, for the form is symmetric."""
+    cdef clanes to[4]
+    cdef const clanes* value
+    cdef int a, b, i, case
+    for case in range(cases):
+        for b in range(3):
+            to[0] = to[1] = to[2] = to[3] = csplat(0)
+            for a in range(3):
+                value = given + 12 * case + 4 * a
+                to[0] = plus_times(to[0], between.kernel[HORIZONTAL][b][a], value[0])
+                to[1] = plus_times(to[1], between.kernel[HORIZONTAL][b][a], value[1])
+                to[3] = plus_times(to[3], between.kernel[CHARGE][b][a], value[3])
+                if upright:
+                    to[2] = plus_times(plus_times(to[2], between.kernel[VERTICAL][b][a], value[2]),
+                                       between.kernel[FROM_CURRENT][b][a], value[3])
+                    to[3] = plus_times(to[3], between.kernel[FROM_CHARGE][b][a], value[2])
+            for i in range(4):
+                if upright or i != 2:
+                    sums[12 * case + 4 * b + i].real += total(to[i].re)
+                    sums[12 * case + 4 * b + i].imag += total(to[i].im)
+
+
 cdef class Potentials:
     """Of all the elements, on chosen triangles.
 
     triangles, segments   as Elements takes them, but unpadded
     groups[element]       each one's group, for `terms` as Fill takes them
     targets[seat]         triangles, padded to whole vectors of one group each
+    seats[element]        its first place among those, or −1
     given[element]        by case and node: the current's three parts and the charge, weighted
-    out[seat]             likewise: what multiplies those in the bilinear form
     """
 
     cdef Sheets sheets
@@ -320,17 +350,17 @@ cdef class Potentials:
     cdef Terms terms
     cdef int count, group_count
     cdef const double[:, ::1] segments
-    cdef const Py_ssize_t[::1] groups, targets
+    cdef const Py_ssize_t[::1] groups, targets, seats
     cdef const double complex[:, :, :, ::1] given
-    cdef double complex[:, :, :, ::1] out
 
     def __cinit__(self, const double[:, ::1] triangles, const double[:, ::1] segments,
-                  const Py_ssize_t[::1] groups, const Py_ssize_t[::1] targets, Terms terms not None,
-                  const double complex[:, :, :, ::1] given, double complex[:, :, :, ::1] out):
+                  const Py_ssize_t[::1] groups, const Py_ssize_t[::1] targets,
+                  const Py_ssize_t[::1] seats, Terms terms not None,
+                  const double complex[:, :, :, ::1] given):
         cdef const double[:, ::1] chosen = np.asarray(triangles)[targets]
         cdef int n
         self.segments, self.groups, self.targets, self.terms = segments, groups, targets, terms
-        self.given, self.out, self.count = given, out, triangles.shape[0]
+        self.given, self.seats, self.count = given, seats, triangles.shape[0]
         self.group_count = round(len(terms.given) ** 0.5)
         self.sheets.blocks = targets.shape[0] // LANES
         self.triangles = <Triangle*>allocate(self.count * sizeof(Triangle))
@@ -347,7 +377,9 @@ cdef class Potentials:
         release(self.sheets.triangles)
         release(self.sheets.block)
 
-    cdef bint one_block(self, int block, clanes* sums, Couples* couples) noexcept nogil:
+    cdef bint one_block(self, int block, clanes* sums, Couples* couples,
+                        double complex* out) noexcept nogil:
+        """`sums` has room for as much again, which holds the targets' own currents."""
         cdef const Py_ssize_t* numbers = &self.targets[block * LANES]
         cdef const Triangle* targets = self.sheets.triangles + block * LANES
         cdef const Term* terms
@@ -355,9 +387,16 @@ cdef class Potentials:
         cdef lanes close
         cdef int own = self.groups[numbers[0]], cases = self.given.shape[1]
         cdef int i, n, both, count
-        cdef bint upright, is_segment
-        memset(sums, 0, 12 * cases * sizeof(clanes))
+        cdef bint upright, is_segment, both_ways
+        cdef clanes* of_targets = sums + 12 * cases
+        memset(sums, 0, 24 * cases * sizeof(clanes))
+        for i in range(LANES):
+            for n in range(12 * cases if self.seats[numbers[i]] == block * LANES + i else 0):
+                add_to_lane(of_targets + n, i, (&self.given[numbers[i], 0, 0, 0])[n])
         for n in range(self.groups.shape[0]):
+            if self.seats[n] >= (block + 1) * LANES:
+                continue
+            both_ways = 0 <= self.seats[n] < block * LANES
             both = max(own, self.groups[n]) * self.group_count + min(own, self.groups[n])
             terms = self.terms.terms + self.terms.first[both]
             count = self.terms.first[both + 1] - self.terms.first[both]
@@ -368,30 +407,36 @@ cdef class Potentials:
                 <const Segment*>&self.segments[n - self.count, 0] if is_segment else NULL,
                 self.sheets.block + block, targets, self.groups[n] < own, &between, &close)
             apply(&between, &self.given[n, 0, 0, 0], cases, upright, sums)
+            if both_ways:
+                apply_back(&between, of_targets, cases, upright, out + 12 * cases * self.seats[n])
             for i in range(0 if is_segment else <int>LANES):
                 if lane(close, i) > 0 and (i == 0 or numbers[i] != numbers[i - 1]):
                     if not keep(couples, numbers[i], n, targets + i, self.triangles + n, &between,
-                                i):
+                                i, both_ways):
                         return False
         for i in range(LANES):
             for n in range(12 * cases):
-                (&self.out[block * LANES + i, 0, 0, 0])[n].real = lane(sums[n].re, i)
-                (&self.out[block * LANES + i, 0, 0, 0])[n].imag = lane(sums[n].im, i)
+                out[12 * cases * (<Py_ssize_t>block * LANES + i) + n].real += lane(sums[n].re, i)
+                out[12 * cases * (<Py_ssize_t>block * LANES + i) + n].imag += lane(sums[n].im, i)
         return True
 
     def blocks(self, int first, int last):
-        """Do those vectors of targets, and return their couples, as bytes."""
-        cdef clanes* sums = <clanes*>allocate(12 * self.given.shape[1] * sizeof(clanes))
+        """Pair those vectors of targets with all but later ones. Return what that adds at each
+        seat so far, shaped as `given`, and the couples as bytes."""
+        added = np.zeros((last * LANES, self.given.shape[1], 3, 4), complex)
+        cdef double complex[:, :, :, ::1] out = added
+        cdef clanes* sums = <clanes*>allocate(24 * self.given.shape[1] * sizeof(clanes))
         cdef Couples couples = Couples(NULL, 0, 0)
         cdef bint fits = sums != NULL
         with nogil:
             while fits and first < last:
-                fits = self.one_block(first, sums, &couples)
+                fits = self.one_block(first, sums, &couples, &out[0, 0, 0, 0])
                 first += 1
         try:
             if not fits:
                 raise MemoryError
-            return (<char*>couples.items)[:couples.count * sizeof(Couple)] if couples.count else b""
+            size = couples.count * sizeof(Couple)
+            return added, (<char*>couples.items)[:size] if size else b""
         finally:
             release(sums)
             free(couples.items)
