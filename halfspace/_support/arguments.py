@@ -17,6 +17,7 @@ Indices = NDArray[np.intp]
 
 # Squares and cubes of lengths must stay far from overflow.
 LARGEST_COORDINATE = 1e12
+_PLAIN, _ORDINARY = (float, int), LARGEST_COORDINATE / 3
 
 
 def require_bare(value: Any, what: str) -> None:
@@ -99,8 +100,9 @@ def point(value: Any, what: str) -> Point:
     except (TypeError, ValueError):
         raise ModelError(f"{what} must be three coordinates (x, y, z), not {value!r}") from None
     # A deck has thousands of points, nearly all of them ordinary.
-    if type(x) is type(y) is type(z) is float and abs(x) + abs(y) + abs(z) <= LARGEST_COORDINATE:
-        return x, y, z
+    is_plain = type(x) in _PLAIN and type(y) in _PLAIN and type(z) in _PLAIN
+    if is_plain and abs(x) <= _ORDINARY and abs(y) <= _ORDINARY and abs(z) <= _ORDINARY:
+        return float(x), float(y), float(z)
     require_bare(value, what)
     x, y, z = real(x, what), real(y, what), real(z, what)
     if abs(x) + abs(y) + abs(z) > LARGEST_COORDINATE:

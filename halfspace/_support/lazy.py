@@ -4,7 +4,9 @@ Python 3.11's cached property holds one lock for all instances, which would make
 turn, and would hang a child forked while another thread was solving.
 """
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 _Owner = TypeVar("_Owner")
@@ -35,4 +37,16 @@ def once_for_each(compute: Callable[[_Owner], _Value]) -> Callable[[_Owner], _Va
     return cached
 
 
-__all__ = ["cached_property", "once_for_each"]
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """For imports, which make no garbage, and would spend a fifth of their time looking for it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+__all__ = ["cached_property", "once_for_each", "without_collecting"]

@@ -190,13 +190,12 @@ class SymmetricFactors:
         return solutions * complex(1 / len(self._blocks))
 
     def projected(self, tests: Floats, sources: Floats) -> Complexes:
-        total = np.zeros((len(tests), len(sources)), complex)
-        for n, (own, other) in enumerate(
-            zip(*map(self._split.amounts, (tests, sources)), strict=True)
-        ):
+        total: Complexes = np.zeros((len(tests), len(sources)), complex)
+        pairs = zip(self._split.amounts(tests), self._split.amounts(sources), strict=True)
+        for n, (own, other) in enumerate(pairs):
             if own is not None and other is not None:
                 total += self._factors(n).projected(own, other)
-        return total / len(self._blocks)
+        return total * complex(1 / len(self._blocks))
 
 
 def _representatives(mesh: Discretisation, products: list[Operation]) -> tuple[Indices, Indices]:

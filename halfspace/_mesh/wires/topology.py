@@ -258,9 +258,9 @@ class Topology:
     def _nearest(self, point: Point) -> tuple[Floats, Floats]:
         """For each straight piece, where on it the point is nearest, and how far off."""
         offset = np.array(point) - self.start
-        along = np.minimum(np.maximum((offset * self.tangent).sum(axis=1), 0), self.length)
+        along = np.minimum(np.maximum(np.einsum("px,px->p", offset, self.tangent), 0), self.length)
         offset -= along[:, None] * self.tangent
-        return along, np.sqrt((offset * offset).sum(axis=1))
+        return along, np.sqrt(np.einsum("px,px->p", offset, offset))
 
     def passing(self, point: Point, reach: float) -> list[tuple[int, float, float]]:
         """The (wire, distance, gap) wherever a wire comes closest to a point, within reach."""
