@@ -8,6 +8,7 @@ import numpy as np
 
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
+from .._support.console import Printable
 from .._support.constants import ETA0
 from .._support.errors import ModelError
 
@@ -50,7 +51,7 @@ class NearField:
         return f"<NearField at {_count(e, 'point')}: E {_largest(e)} V/m, H {_largest(h)} A/m>"
 
 
-class _Polarised:
+class _Polarised(Printable):
     """`e_theta` and `e_phi` are R exp(jkR) E, in volts, with the phase taken at the origin."""
 
     def __init__(self, theta_deg: Floats, phi_deg: Floats, field: Complexes, index: Floats) -> None:

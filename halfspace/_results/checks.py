@@ -12,7 +12,7 @@ from .._fields.power import Flow
 from .._mesh.wires import validity
 from .._model.stack import Stack
 from .._support.arguments import show
-from .._support.console import printable
+from .._support.console import Printable
 from .._support.constants import ETA0
 from .._support.errors import ModelError
 from . import port_lines, strips
@@ -30,7 +30,7 @@ _ILL_CONDITIONED = 1e13
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Printable):
     """`checks` holds (name, whether it passed, what was found). `ok` says whether all did.
 
     `left_out` holds (name, why) for the tests that could not be made.
@@ -51,9 +51,6 @@ class Report:
         rows += [("--", name, f"left out: {why}") for name, why in self.left_out]
         width = max(len(name) for _, name, _ in rows)
         return "\n".join(f"{mark:4}  {name:{width}}  {found}" for mark, name, found in rows)
-
-    def __str__(self) -> str:
-        return printable(repr(self))
 
 
 def report(solved: Solved, warnings: tuple[str, ...]) -> Report:

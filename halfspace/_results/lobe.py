@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._support.arguments import Floats, Indices
+from .._support.console import Printable
 from .._support.errors import ModelError, warn
 
 # The gain, as a ratio, at θ from 0° to 180° and φ from 0° to 360°. The angles broadcast.
@@ -96,7 +97,7 @@ class Extent:
 
 
 @dataclass(frozen=True)
-class Lobe:
+class Lobe(Printable):
     """The peak of a pattern, and the figures that are measured from it.
 
     Beamwidths are between half-power points, or up to a ground, and 360° if there are none:

@@ -15,7 +15,7 @@ from .._model.media import Medium
 from .._model.sources import ByPort, drive_of, idle_words, on_z0
 from .._support import arguments as check
 from .._support.arguments import Complexes
-from .._support.console import printable
+from .._support.console import Printable
 from .._support.errors import warn
 from .._support.shown import Shown
 from .._support.units import ohms, quantity
@@ -29,7 +29,7 @@ from .reception import Reception, incident, lit, loads_of
 from .solved import Solved
 
 
-class Solution(Radiating[Solved]):
+class Solution(Radiating[Solved], Printable):
     """The currents with every port at its stated value, and all that follows from them.
 
     `coefficients` are the basis functions' currents. `warnings` holds what was warned of.
@@ -45,9 +45,6 @@ class Solution(Radiating[Solved]):
         found += f", mesh error {_checks.percent(self.mesh_error)}, {self.mesh.unknowns} unknowns"
         said = "".join(f"\n  warning: {message}" for message in self.warnings)
         return f"<Solution at {quantity(self.frequency, 'Hz')}: {found}{said}>"
-
-    def __str__(self) -> str:
-        return printable(repr(self))
 
     medium: Shown[Medium] = Shown("_stage.medium")
     mesh: Shown[Mesh] = Shown("_stage.problem.model.mesh")

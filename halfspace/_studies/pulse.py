@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
+from .._support.console import Printable
 from .._support.errors import ModelError
 from .._support.units import quantity
 
@@ -22,7 +23,7 @@ LESSENED = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class PulseResponse:
+class PulseResponse(Printable):
     """At each of `times`, the wave `incident` on one port and the `voltage` that leaves each.
 
     `voltage` and its `envelope` are (time, port).

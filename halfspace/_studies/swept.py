@@ -31,6 +31,7 @@ from .._results.reception import Lit, Reception, incident
 from .._results.solution import Solution
 from .._support import arguments as check
 from .._support.arguments import Complexes, Floats
+from .._support.console import Printable
 from .._support.constants import C0
 from .._support.errors import ModelError, ToleranceError, warn
 from .._support.shown import Shown
@@ -41,7 +42,7 @@ from .match import Bandwidth
 from .pulse import Pulse, PulseResponse
 
 
-class Sweep:
+class Sweep(Printable):
     """Results over the frequencies `f`, with matrices shaped (frequency, port, port).
 
     `solved` marks the frequencies whose port results are a real solve's, and `mesh_error` is the

@@ -11,10 +11,11 @@ _SPELLINGS = {
 }  # fmt: skip
 
 
-def printable(text: str) -> str:
-    """With whatever standard output cannot take spelt out, so that `print` does not raise."""
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return text.encode(encoding, SPELL).decode(encoding)
+class Printable:
+    def __str__(self) -> str:
+        """With whatever standard output cannot take spelt out, so that `print` does not raise."""
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        return repr(self).encode(encoding, SPELL).decode(encoding)
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:

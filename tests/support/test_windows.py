@@ -1,9 +1,9 @@
 """What differs on Windows. Whatever can be tried on other systems is tried there too."""
 
+import ctypes
 import io
 import os
 import struct
-import subprocess
 import sys
 
 import pytest
@@ -29,6 +29,7 @@ def test_results_print_in_any_encoding(monkeypatch, encoding):
     deck = hs.nec.run(text="GW 1 11 -5 0 2 5 0 2 .001\nGE\nEX 0 1 6 0 1\nFR 0 1 0 0 14\nXQ")
     written = narrow_stream(monkeypatch, "stdout", encoding)
     print(solution, deck.runs[0], solution.check(), solution.power, solution.far_field(90))
+    print(solution.main_lobe(), solution.receive(0).far_field(0), solution.mesh)
     text = written.getvalue().decode(encoding)
     assert text.count(" ohm" if encoding == "cp1252" else " Ω") >= 2
     assert "\\" not in text
@@ -48,7 +49,7 @@ def test_the_command_spells_out_what_its_streams_lack(monkeypatch, tmp_path):
     [
         "threads.run(lambda *_: time.sleep(0.2), threads.ranges(9000, 1), 2)",
         "threads.interruptible(lambda: time.sleep(600))",
-        "hs.solve_many([hs.shapes.dipole(0.47)], hs.FreeSpace(), 3e8, executor=Idle())",
+        "hs.solve_many([hs.shapes.dipole(1, radius=1e-3)], hs.FreeSpace(), 1e8, executor=Idle())",
     ],
 )
 def test_ctrl_c_ends_a_wait_for_workers(work):
@@ -96,18 +97,17 @@ def test_the_machines_memory_is_seen():
 
 @windows
 @pytest.mark.parametrize(("flag", "offset"), [(0x100, 112), (0x200, 120)], ids=["process", "job"])
-def test_a_job_objects_limit_is_seen(flag, offset):
-    limits = bytearray(144)
-    struct.pack_into("I", limits, 16, flag)
-    struct.pack_into("Q", limits, offset, 2**32)
-    code = f"""
-import ctypes
-from halfspace._support import memory
-system = ctypes.windll.kernel32
-job = system.CreateJobObjectW(None, None)
-assert system.SetInformationJobObject(job, 9, {bytes(limits)}, 144)
-assert system.AssignProcessToJobObject(job, ctypes.c_void_p(-1))
-print(memory.available())
-"""
-    found = subprocess.check_output([sys.executable, "-P", "-c", code])
-    assert float(found) == pytest.approx(0.85 * 2**32)
+def test_a_job_objects_limit_is_seen(monkeypatch, flag, offset):
+    # Wine forgets a job's limits, so the system's answer is stood in for, as winnt.h lays it out.
+    def query(job, kind, answer, size, written):
+        limits = bytearray(144)
+        struct.pack_into("I", limits, 16, flag)
+        struct.pack_into("Q", limits, offset, 10**9)
+        assert (job, kind, size) == (None, 9, len(limits))
+        return ctypes.memmove(answer, bytes(limits), size)
+
+    monkeypatch.setattr(ctypes.windll.kernel32, "QueryInformationJobObject", query)
+    monkeypatch.setattr(memory, "_installed", memory._installed.__wrapped__)
+    memory.require(5000, "a 0.4 GB model")
+    with pytest.raises(hs.ModelError, match="too large for memory"):
+        memory.require(12000, "a 2.3 GB model")

@@ -12,7 +12,7 @@ from ..._results.solution import Solution
 from ..._studies.sweep import sweep
 from ..._studies.swept import Sweep
 from ..._support.arguments import Complexes, Floats
-from ..._support.console import printable
+from ..._support.console import Printable
 from ..._support.errors import warn
 from ..._support.shown import Shown
 from .._errors import DeckError
@@ -22,7 +22,7 @@ from .outcome import Currents, Outcome, Pattern, Source
 NULL_DB = -999.99
 
 
-class Run:
+class Run(Printable):
     """One frequency of one setup. Under a plane wave, `incidence_deg` is its (θ, φ)."""
 
     def __init__(self, outcome: Outcome) -> None:
@@ -32,9 +32,6 @@ class Run:
         what = f"wave from {self.incidence_deg}" if self.incidence_deg else "elementary current"
         what = f"{self.impedance:.5g} Ω" if self.sources else what
         return f"<Run: {self.frequency / 1e6:g} MHz, {what}>"
-
-    def __str__(self) -> str:
-        return printable(repr(self))
 
     frequency: Shown[float] = Shown("_outcome.frequency")
     setup: Shown[int] = Shown("_outcome.job.setup")
