@@ -34,7 +34,8 @@ class _Job(ctypes.Structure):
 
 def memory_limits() -> list[int]:
     """In bytes: the machine's, and those of the job object that a scheduler or container sets."""
-    assert sys.platform == "win32"
+    if sys.platform != "win32":
+        return []
     system, limits = ctypes.windll.kernel32, []
     status, job = _Status(length=ctypes.sizeof(_Status)), _Job()
     if system.GlobalMemoryStatusEx(ctypes.byref(status)):
