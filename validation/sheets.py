@@ -181,8 +181,10 @@ def laws(ledger: Ledger) -> None:
         strip = rectangle(length, 0.004)
         strip.add_port((0, 0, 0), gap=0.02, direction=(1, 0, 0))
         wire = hs.solve(hs.shapes.dipole(length, radius=0.001, gap=0.02), medium, F0, refine=4)
-        found = hs.solve(strip, medium, F0).impedance
         source = "a wire of radius w / 4"
+        rough = hs.solve(strip, medium, F0).impedance
+        ledger.show("the strip on its default mesh", rough, wire.impedance, source)
+        found = hs.solve(strip, medium, F0, mesh_rtol=2e-3).impedance
         ledger.check(
             f"the strip's Z (Ω), ε_r = {eps_r}", found, wire.impedance, source, relative=0.02
         )
