@@ -89,10 +89,10 @@ class _Blas:
         self._library, self._lock = library, threading.Lock()
         # From 3.8, threadpoolctl gives OpenBLAS's process-wide count to the first thread that sets
         # it, and ignores the others, the user's included. The library's own function does not.
-        direct = _openblas_setter(library)
-        self._set = direct or library.set_num_threads
+        is_shared = library.internal_api == "openblas" and library.threading_layer != "openmp"
+        self._set = (is_shared and _openblas_setter(library)) or library.set_num_threads
         # Other libraries may keep a count for each thread, which only that thread can restore.
-        self._scope: Callable[[], int] = threading.get_ident if direct is None else lambda: 0
+        self._scope: Callable[[], int] = (lambda: 0) if is_shared else threading.get_ident
         self._held: dict[int, tuple[int, int]] = {}  # for each scope: callers, the user's count
 
     def allowed(self) -> int:
@@ -126,8 +126,6 @@ class _Blas:
 
 
 def _openblas_setter(library: Any) -> Callable[[int], object] | None:
-    if library.internal_api != "openblas" or library.threading_layer == "openmp":
-        return None
     getters = getattr(library, "check_symbols", ())
     setters = (getattr(library.dynlib, name.replace("_get_", "_set_"), None) for name in getters)
     return next((setter for setter in setters if setter is not None), None)
