@@ -6,6 +6,10 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#ifndef __has_builtin
+#define __has_builtin(name) 0
+#endif
+
 #define HS_INLINE static inline __attribute__((always_inline))
 
 /* A vector goes through memory at a real call, so a hot function inlines all that it calls. */
@@ -36,10 +40,15 @@ HS_INLINE void hs_store(double *p, hs_lanes x) { *(hs_loose *)p = x; }
 HS_INLINE hs_lanes hs_abs(hs_lanes x) { return (hs_lanes)((hs_bits)x & ~HS_SIGN); }
 #define hs_lane(x, i) ((x)[i])
 
+/* Clang unrolls the loop into eight scalar roots. */
 HS_INLINE hs_lanes hs_sqrt(hs_lanes x) {
+#if __has_builtin(__builtin_elementwise_sqrt)
+    return __builtin_elementwise_sqrt(x);
+#else
     hs_lanes root;
     _Pragma("omp simd") for (int i = 0; i < 8; i++) root[i] = sqrt(x[i]);
     return root;
+#endif
 }
 
 /* Bit masks stand in for comparisons, which compilers unroll on narrower hardware. */
