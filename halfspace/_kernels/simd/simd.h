@@ -31,7 +31,7 @@ typedef uint64_t hs_bits __attribute__((vector_size(64), aligned(64)));
 
 #define HS_SIGN 0x8000000000000000u
 
-/* Not const: GCC would split a known broadcast into eight stores before it makes the clones. */
+/* Not const: GCC would split a known broadcast into eight stores. */
 static hs_lanes hs_zero;
 
 HS_INLINE hs_lanes hs_splat(double x) { return x - hs_zero; }
