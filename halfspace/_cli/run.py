@@ -86,9 +86,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _is_archive(path: str) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as stream:
+        return stream.read(4) == b"PK\3\4"
+
+
 def execute(args: argparse.Namespace) -> int:
     from .. import nec
-    from .._saving.archive import is_archive
     from . import run_files, run_table
 
     files = {name: path for name in _FILES if (path := getattr(args, name))}
@@ -101,7 +107,7 @@ def execute(args: argparse.Namespace) -> int:
         from .._results import pattern_files
 
         pattern_files.checked_format(files["pattern"])
-    if is_archive(args.deck):
+    if _is_archive(args.deck):
         from . import saved
 
         return saved.execute(args, files)

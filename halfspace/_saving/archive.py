@@ -46,13 +46,6 @@ def damaged(name: str, why: str) -> ModelError:
     return ModelError(f"{name!r} is damaged: {why}. Use another copy, or save it again")
 
 
-def is_archive(path: str | os.PathLike[str]) -> bool:
-    if not os.path.isfile(path):
-        return False
-    with open(path, "rb") as stream:
-        return stream.read(4) == b"PK\3\4"
-
-
 def read(path: str | os.PathLike[str]) -> dict[str, Any]:
     name = os.fsdecode(path)
     with open(path, "rb") as stream:
