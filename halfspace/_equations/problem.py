@@ -15,7 +15,7 @@ from .._mesh.operations import Operation, Turn, turn_of
 from .._mesh.symmetry import SYMMETRY_FROM
 from .._model import media
 from .._model.held import calls_own, held, held_medium
-from .._model.media import Medium, stack_of
+from .._model.media import Medium
 from .._model.sources import Drive, Sources
 from .._model.stack import Stack
 from .._support import threads
@@ -50,8 +50,9 @@ class Problem:
         if model.held is None:
             parts = held(parts, np.array([frequency])) if calls_own(parts) else parts
             self.medium = held_medium(model.medium, np.array([frequency]))
-        self.parts, self.mesh = parts, mesh = parts, model.elements
-        stack = stack_of(self.medium, frequency)
+        self.parts = parts
+        self.mesh = mesh = model.elements
+        stack = media.stack_of(self.medium, frequency)
         self.fillings = [body.material.permittivity(frequency) for body in parts.bodies]
         self.stack, self.regions = mesh.geometry.stack_at(stack), self._regions_in(stack)
         films = [sheet.impedance(frequency) for sheet in parts.sheets]

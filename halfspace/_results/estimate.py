@@ -206,8 +206,7 @@ def _with_sheets(
             Drowned((i, j), float(s[i, j]), float(leaks[i, j]))
             for i, j in np.argwhere(np.triu((leaks > _DROWNED * s) & (s < _WEAK), 1)).tolist()
         ]
-    watts = np.abs((cases.voltages * cases.currents.conj() * cases.is_driven).real.sum(axis=1)) / 2
-    watts = np.maximum(watts, 1e-300)
+    watts = np.maximum(cases.watts, 1e-300)
     loss = float((found.loss / watts).max())
     sides = np.maximum(found.sides * weights[:, None], found.lossy_sides / watts[:, None]).max(
         axis=1

@@ -41,6 +41,11 @@ class Cases(NamedTuple):
     currents: Complexes
     is_driven: np.ndarray
 
+    @property
+    def watts(self) -> Floats:
+        """What the driven ports give, in each case."""
+        return np.abs((self.voltages * self.currents.conj() * self.is_driven).real.sum(axis=1)) / 2
+
 
 class SheetErrors(NamedTuple):
     """In watts. `reactions` are between each two cases, and `leaks` are the part of those that
@@ -95,11 +100,10 @@ def _in_resistance(problem: Problem, cases: Cases, weights: Floats, found: Short
     edge's row understates the loss, and the rows within overstate it. Cutting edges hardly mends
     the second, so it only ends the refinement sooner."""
     currents = cases.currents * cases.is_driven
-    watts = np.abs((cases.voltages * currents.conj()).real.sum(axis=1)) / 2
     lost = np.array([problem.loading.power(each) for each in cases.coefficients])
     gains = weights @ (found.residual * found.answer).sum(axis=(2, 3))
     turned = gains * np.exp(-1j * np.angle((currents**2).sum(axis=1)))
-    return np.maximum(-turned.real, 0) / 2 * lost / np.maximum(watts, lost + 1e-300)
+    return np.maximum(-turned.real, 0) / 2 * lost / np.maximum(cases.watts, lost + 1e-300)
 
 
 def _worth(gains: Complexes) -> Floats:

@@ -39,7 +39,7 @@ def once_for_each(compute: Callable[[_Owner], _Value]) -> Callable[[_Owner], _Va
 
 @contextmanager
 def without_collecting() -> Iterator[None]:
-    """For imports, which make no garbage, and would spend a fifth of their time looking for it."""
+    """For imports, which make no garbage, so that they spend no time looking for it."""
     was_on = gc.isenabled()
     gc.disable()
     try:
